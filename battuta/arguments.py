@@ -1,0 +1,53 @@
+"""Types and flags that several commands share."""
+
+import argparse
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+
+def number(low: float, high: float = math.inf) -> Callable[[str], float]:
+    """A type for argparse: a finite number in a range, with a decimal point or comma."""
+
+    def parse(text: str) -> float:
+        try:
+            value = float(text.replace(",", "."))
+        except ValueError:
+            value = math.nan
+        if not (math.isfinite(value) and low <= value <= high):
+            allowed = f"from {low:g} to {high:g}" if high < math.inf else f"of at least {low:g}"
+            raise argparse.ArgumentTypeError(f"{text!r} is not a number {allowed}")
+        return value
+
+    return parse
+
+
+def port(text: str) -> int:
+    if not (text.isdecimal() and int(text) < 65536):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
+    return int(text)
+
+
+def address(text: str) -> tuple[str, int]:
+    """HOST:PORT, also as part of a link."""
+    host, _, digits = text.removeprefix("http://").partition("/")[0].rpartition(":")
+    if not host:
+        raise argparse.ArgumentTypeError(f"{text!r} is not HOST:PORT, such as 192.168.1.20:4747")
+    return host, port(digits)
+
+
+def add_seconds(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seconds", type=number(0), metavar="N", help="end after N seconds")
+
+
+def add_trace(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--trace", type=Path, metavar="FILE", help="write a JSON line a step")
+
+
+def add_rehearsal(parser: argparse.ArgumentParser) -> None:
+    """The flags that say which conductor is meant."""
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--rehearsal", metavar="NAME", help="default: the only one in sight")
+    which.add_argument(
+        "--conductor", type=address, metavar="HOST:PORT", help="go there without searching"
+    )

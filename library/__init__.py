@@ -1,0 +1,1 @@
+"""What is stored: scores, set lists, marks, takes, keys and settings, all through one `Store`."""

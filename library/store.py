@@ -1,0 +1,103 @@
+"""The one way to store: JSON records in SQLite, and files named by their hash."""
+
+import hashlib
+import json
+import re
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from machine.folders import data_folder, write_whole
+from protocol.errors import BattutaError
+
+# Step n takes the database from format n to n + 1. A released step never changes.
+MIGRATIONS: tuple[tuple[str, ...], ...] = (
+    ("CREATE TABLE records (kind TEXT, key TEXT, value TEXT NOT NULL, PRIMARY KEY (kind, key))",),
+)
+BUSY_SECONDS = 10.0
+
+
+class Store:
+    """Safe to share between threads and processes. A write is on the disk when it returns."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder or data_folder()
+        self._lock = threading.RLock()
+        with self._explained():
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._db = sqlite3.connect(
+                self.folder / "battuta.sqlite",
+                timeout=BUSY_SECONDS,
+                isolation_level=None,
+                check_same_thread=False,
+            )
+            self._db.execute("PRAGMA synchronous = FULL")
+            if self._format() != len(MIGRATIONS):
+                self._migrate()
+
+    def get(self, kind: str, key: str, default: Any = None) -> Any:
+        rows = self._run("SELECT value FROM records WHERE kind = ? AND key = ?", kind, key)
+        return json.loads(rows[0][0]) if rows else default
+
+    def all(self, kind: str) -> dict[str, Any]:
+        rows = self._run("SELECT key, value FROM records WHERE kind = ?", kind)
+        return {key: json.loads(value) for key, value in rows}
+
+    def put(self, kind: str, key: str, value: object) -> None:
+        self._run("INSERT OR REPLACE INTO records VALUES (?, ?, ?)", kind, key, json.dumps(value))
+
+    def delete(self, kind: str, key: str) -> None:
+        self._run("DELETE FROM records WHERE kind = ? AND key = ?", kind, key)
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All the writes inside happen, or none; no other writer comes between them."""
+        with self._lock, self._explained(), self._db:
+            self._db.execute("BEGIN IMMEDIATE")
+            yield
+
+    def add_file(self, content: bytes) -> str:
+        """Keep some bytes, and return the hash by which `file` finds them."""
+        name = hashlib.sha256(content).hexdigest()
+        if not self.file(name).exists():
+            with self._explained():
+                write_whole(self.file(name), content, durable=True)
+        return name
+
+    def file(self, name: str) -> Path:
+        """Where the file with this hash is, if it is kept at all."""
+        if not re.fullmatch("[0-9a-f]{64}", name):
+            raise BattutaError(f"{name[:80]!r} is not the hash of a file")
+        return self.folder / "files" / name
+
+    def close(self) -> None:
+        with self._lock:
+            self._db.close()
+
+    def _run(self, statement: str, *values: str) -> list[Any]:
+        with self._lock, self._explained():
+            return self._db.execute(statement, values).fetchall()
+
+    def _format(self) -> int:
+        found = int(self._db.execute("PRAGMA user_version").fetchone()[0])
+        if found > len(MIGRATIONS):
+            raise BattutaError(f"{self.folder} was written by a newer Battuta: update this one")
+        return found
+
+    def _migrate(self) -> None:
+        with self.transaction():
+            for step in MIGRATIONS[self._format() :]:
+                for statement in step:
+                    self._db.execute(statement)
+            self._db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, OSError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise BattutaError(f"{self.folder}: cannot read or save: {cause}") from error

@@ -1,0 +1,1 @@
+"""From a score file to pictures and mappings. Knows no network."""
