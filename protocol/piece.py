@@ -6,7 +6,7 @@ would read a score's repeats differently still agree on every bar.
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
@@ -47,10 +47,10 @@ class Piece:
             "score": self.score,
             "title": self.title,
             "parts": self.parts,
-            "order": asdict(self.order),
-            "bars": [asdict(bar) for bar in self.timeline.bars],
+            "order": self.order,
+            "bars": self.timeline.bars,
         }
-        return json.dumps(plain, default=str, separators=(",", ":")).encode()
+        return json.dumps(plain, default=_plain, separators=(",", ":")).encode()
 
     @cached_property
     def id(self) -> str:
@@ -70,6 +70,12 @@ class Piece:
         # Keep the sender's bytes, and so its id, even if they hold fields that we do not know.
         vars(piece)["encoded"] = encoded
         return piece
+
+
+def _plain(value: Fraction | Bar | Metre | Order) -> object:
+    if isinstance(value, Fraction):
+        return str(value)
+    return {field.name: getattr(value, field.name) for field in fields(value)}
 
 
 def _bar(plain: dict[str, Any]) -> Bar:

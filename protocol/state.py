@@ -43,6 +43,5 @@ def _leg(plain: Mapping[str, Any]) -> Leg:
         bend=bend and Bend(bend["distance"], bend["seconds"]),
         loop=loop and Loop(loop["start"], loop["end"], loop["faster"]),
         hold=plain.get("hold"),
-        count_in=count
-        and CountIn(count["beats"], count["beat_seconds"], count["per_bar"], count["first"]),
+        count_in=count and CountIn(count["beats"], count["beat_seconds"], count["per_bar"]),
     )

@@ -34,12 +34,11 @@ class Loop:
 
 @dataclass(frozen=True, slots=True)
 class CountIn:
-    """Beats given before a leg's time. The last one ends on it."""
+    """Beats given before a leg's time, from a downbeat."""
 
-    beats: int
+    beats: float  # not whole if the music enters off the beat
     beat_seconds: float
     per_bar: int
-    first: int = 0  # which beat of the bar the count begins on, from 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +65,12 @@ class Leg:
     def unit(self) -> float:
         """The distance along the axis that one second covers at a tempo of 1."""
         return 1 / 60 if self.imposed else 1 / 100
+
+    @property
+    def begins(self) -> float:
+        """When this leg takes over from the one before: with its count-in, if it has one."""
+        count = self.count_in
+        return self.time - (count.beats * count.beat_seconds if count else 0.0)
 
     def advanced(self, timeline: Timeline, now: float) -> "Leg":
         """The same motion, anchored at `now`."""
@@ -95,15 +100,16 @@ class Leg:
             elapsed -= spent
         if loop:
             start, end = axis.at(loop.start), axis.at(loop.end)
-            while loop.faster and not ramp and tempo < FASTEST:
-                lap = (end - place) / (tempo * self.unit)
-                if lap > elapsed:
+            gain = 1.0 if ramp else 1 + loop.faster / 100
+            while (lap := (end - place) / (tempo * self.unit)) <= elapsed:
+                place, elapsed, tempo = start, elapsed - lap, min(FASTEST, tempo * gain)
+                if self.hold is not None and loop.start <= self.hold < loop.end:
+                    limit = self.hold  # it lay behind us, and is met this time round
                     break
-                place, elapsed = start, elapsed - lap
-                tempo = min(FASTEST, tempo * (1 + loop.faster / 100))
+                if gain == 1 or tempo == FASTEST:
+                    elapsed %= (end - start) / (tempo * self.unit)
+                    break
         place += tempo * self.unit * elapsed
-        if loop and place >= end:
-            place = start + math.fmod(place - end, end - start)
         quarter = min(axis.quarter_at(place), limit)
         return replace(
             self, time=now, quarter=quarter, tempo=tempo, ramp=ramp, bend=bend, count_in=None
@@ -135,12 +141,7 @@ class Transport:
     legs: tuple[Leg, ...] = (Leg(),)
 
     def leg_at(self, now: float) -> Leg:
-        """The leg in force. One with a count-in takes over when its count begins."""
-        for leg in reversed(self.legs[1:]):
-            count = leg.count_in
-            if leg.time - (count.beats * count.beat_seconds if count else 0.0) <= now:
-                return leg
-        return self.legs[0]
+        return next((leg for leg in reversed(self.legs) if leg.begins <= now), self.legs[0])
 
     def quarter_at(self, timeline: Timeline, now: float) -> float:
         return self.leg_at(now).advanced(timeline, now).quarter
@@ -156,8 +157,8 @@ class Transport:
         if leg.count_in and now < leg.time:
             count = leg.count_in
             counted = max(0.0, count.beats - (leg.time - now) / count.beat_seconds)
-            counting, beats = max(1, count.beats - int(counted)), count.per_bar
-            beat, phase = (count.first + int(counted)) % beats, counted % 1
+            counting, beats = max(1, math.ceil(count.beats) - int(counted)), count.per_bar
+            beat, phase = int(counted) % beats, counted % 1
         else:
             edges, offset = bar.beat_offsets(leg.beats), leg.quarter - float(bar.start)
             i = min(max(bisect_right(edges, offset + ROUNDING) - 1, 0), len(edges) - 2)

@@ -1,0 +1,58 @@
+"""A stand that conducts itself, with no network."""
+
+import threading
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Protocol
+
+from machine import clock
+from performer.feed import Contact, Moment, Status
+from protocol.piece import Piece
+from protocol.rehearsal import Playable, Rehearsal, prepared
+
+
+class ScoreFile(Playable, Protocol):
+    @property
+    def path(self) -> Path: ...
+
+
+class Solo:
+    """A `Feed` whose time is the local clock's."""
+
+    status = Status(Contact.ALONE, may_cue=True)
+
+    def __init__(self, score: ScoreFile) -> None:
+        self._path = score.path
+        self._lock = threading.Lock()
+        self._rehearsal = Rehearsal()
+        self._rehearsal.add(prepared(score))
+        self._publish()
+
+    @property
+    def notices(self) -> Mapping[str, Any]:
+        return self._shown[1].notices
+
+    def moment(self, now: float) -> Moment:
+        piece, state = self._shown
+        return Moment(piece, state.transport, now, state.transport.position(piece.timeline, now))
+
+    def score_file(self, piece: Piece) -> Path:
+        return self._path
+
+    def cue(self, words: str, now: float | None = None) -> None:
+        with self._lock:
+            self._rehearsal.cue(words, clock.now(), at=now)
+            self._publish()
+
+    def choose(self, offer: str = "", code: str = "") -> None:
+        """Alone, there is nothing to choose."""
+
+    def report(self, *, part: str, ready: bool) -> None:
+        """Alone, there is no roster."""
+
+    def close(self) -> None:
+        """Alone, nothing is open."""
+
+    def _publish(self) -> None:
+        # One assignment, so that another thread never sees a new piece with an old transport.
+        self._shown = self._rehearsal.programme[0].piece, self._rehearsal.state
