@@ -1,0 +1,81 @@
+"""MIDI ports, through mido. The backend is an optional extra, so its absence is a plain message."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import mido
+
+from protocol.errors import BattutaError
+
+
+class Port:
+    def __init__(self, opened: Any) -> None:
+        self._opened = opened
+        self.name: str = opened.name
+
+    def send(self, message: bytes) -> None:
+        with _explained():
+            self._opened.send(mido.Message.from_bytes(message))
+
+    def close(self) -> None:
+        self._opened.close()
+
+
+def input_names() -> list[str]:
+    with _explained():
+        return list(dict.fromkeys(mido.get_input_names()))
+
+
+def output_names() -> list[str]:
+    with _explained():
+        return list(dict.fromkeys(mido.get_output_names()))
+
+
+def listing(names: Callable[[], list[str]]) -> str:
+    """The end of an error message: the ports that there are, or why there are none."""
+    try:
+        found = names()
+    except BattutaError as error:
+        return str(error)
+    return f"MIDI ports: {', '.join(map(repr, found)) or 'none'}"
+
+
+def open_input(name: str, heard: Callable[[bytes], None]) -> Port:
+    """`heard` gets each whole message, on the backend's thread."""
+    chosen = _choose(name, "input", input_names)
+    with _explained():
+        return Port(mido.open_input(chosen, callback=lambda message: heard(bytes(message.bin()))))
+
+
+def open_output(name: str) -> Port:
+    chosen = _choose(name, "output", output_names)
+    with _explained():
+        return Port(mido.open_output(chosen))
+
+
+def _choose(name: str, kind: str, names: Callable[[], list[str]]) -> str:
+    """A port by its whole name, or else the first with these letters in any case."""
+    missing = f"no MIDI {kind} {name!r}" if name else f"no MIDI {kind}"
+    try:
+        known = names()
+    except BattutaError as error:
+        raise BattutaError(f"{missing}; {error}") from None
+    found = [port for port in known if port == name]
+    found += [port for port in known if name.casefold() in port.casefold()]
+    if not name:
+        # Linux always lists its loopback port first, and no instrument is behind it.
+        found = [port for port in found if not port.startswith("Midi Through")]
+    if not found:
+        raise BattutaError(f"{missing}; {listing(lambda: known)}")
+    return found[0]
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except ImportError:
+        raise BattutaError("MIDI ports need an extra: pip install 'battuta[midi]'") from None
+    except Exception as error:  # each of mido's backends has a family of its own
+        raise BattutaError(f"MIDI ports cannot be used here: {error}") from None
