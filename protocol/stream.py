@@ -84,6 +84,11 @@ class Receiver:
         """That of the last delivery; -1 before the first."""
         return self._delivered[0]
 
+    @property
+    def next_time(self) -> float:
+        """When the sender made the next delivery; infinity if none waits."""
+        return self._waiting[self._order[0]].time if self._order else math.inf
+
     def accept(self, packet: Packet) -> bool:
         """Returns whether the packet held anything new."""
         if packet.epoch < self.epoch:
@@ -109,6 +114,6 @@ class Receiver:
 
     def deliveries(self, until: float = math.inf) -> Iterator[Delivery]:
         """In order, all that the sender made up to a time on its clock."""
-        while self._order and self._waiting[self._order[0]].time <= until:
+        while self._order and self.next_time <= until:
             self._delivered = heapq.heappop(self._order)
             yield self._waiting.pop(self._delivered)

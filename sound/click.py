@@ -1,5 +1,6 @@
 """The click: when it falls, and how it sounds."""
 
+import math
 from collections.abc import Iterator
 from enum import IntEnum
 from functools import lru_cache
@@ -55,12 +56,12 @@ class Metronome:
     def _count(self, stretch: Stretch) -> Iterator[tuple[float, Stroke]]:
         if not (count := stretch.leg.count_in):
             return
-        for beat in range(count.beats):
-            time = stretch.leg.time - (count.beats - beat) * count.beat_seconds
+        for beat in range(math.ceil(count.beats - ROUNDING)):
+            time = stretch.leg.begins + beat * count.beat_seconds
             due = stretch.start - LATE_SECONDS <= time < stretch.end
             if due and time > self._counted + count.beat_seconds / 2:
                 self._counted = time
-                downbeat = (count.first + beat) % count.per_bar == 0
+                downbeat = beat % count.per_bar == 0
                 yield max(time, stretch.start), Stroke.DOWNBEAT if downbeat else Stroke.BEAT
 
 

@@ -52,10 +52,12 @@ class Playhead:
         if end <= start:
             return []
         self._time = end
-        turns = {at for leg in transport.legs for at in _turns(leg) if start < at < end}
+        turns = {at for leg in transport.legs for at in (leg.begins, leg.time)}
         return [
             stretch
-            for begin, until in pairwise(sorted({start, end, *turns}))
+            for begin, until in pairwise(
+                [start, *sorted(at for at in turns if start < at < end), end]
+            )
             for stretch in self._along(transport.leg_at((begin + until) / 2), begin, until)
         ]
 
@@ -83,12 +85,6 @@ class Playhead:
             first = min(first, leg.quarter)
         self._quarter = last = max(first, last)
         return Stretch(self._timeline, leg, start, end, first, last, True, broken)
-
-
-def _turns(leg: Leg) -> Iterator[float]:
-    yield leg.time
-    if leg.count_in:
-        yield leg.time - leg.count_in.beats * leg.count_in.beat_seconds
 
 
 def _quarter(leg: Leg, timeline: Timeline, time: float) -> float:

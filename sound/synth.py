@@ -31,8 +31,8 @@ _ROW = np.dtype(
 
 
 class Instrument(Protocol):
-    def render(self, frames: int, messages: Sequence[Placed]) -> Samples:
-        """The next block. The messages are in order of frame."""
+    def render(self, start: float, frames: int, messages: Sequence[Placed]) -> Samples:
+        """The next block, whose first frame sounds at `start`. The messages are in order of frame."""
 
 
 class Synth:
@@ -50,7 +50,7 @@ class Synth:
         """How many still sound."""
         return int(self._rows["alive"].sum())
 
-    def render(self, frames: int, messages: Sequence[Placed]) -> Samples:
+    def render(self, start: float, frames: int, messages: Sequence[Placed]) -> Samples:
         for frame, message in messages:
             self._take(message, frame / self._rate)
         alive = np.flatnonzero(self._rows["alive"])
