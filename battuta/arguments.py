@@ -2,8 +2,13 @@
 
 import argparse
 import math
+import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from library.store import Store
 
 
 def number(low: float, high: float = math.inf) -> Callable[[str], float]:
@@ -51,3 +56,17 @@ def add_rehearsal(parser: argparse.ArgumentParser) -> None:
     which.add_argument(
         "--conductor", type=address, metavar="HOST:PORT", help="go there without searching"
     )
+
+
+def add_key(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--key",
+        default=os.environ.get("BATTUTA_KEY"),
+        help="another machine's control key or podium link, kept from then on (or BATTUTA_KEY)",
+    )
+
+
+def given_key(args: argparse.Namespace, store: "Store") -> str | None:
+    from library.keys import keep_control_key
+
+    return keep_control_key(store, args.key) if args.key else None

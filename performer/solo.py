@@ -10,6 +10,8 @@ from performer.feed import Contact, Moment, Status
 from protocol.piece import Piece
 from protocol.rehearsal import Playable, Rehearsal, prepared
 
+START_LEAD_SECONDS = 0.1  # sound is made a little ahead, and the first click must not be late
+
 
 class ScoreFile(Playable, Protocol):
     @property
@@ -41,7 +43,8 @@ class Solo:
 
     def cue(self, words: str, now: float | None = None) -> None:
         with self._lock:
-            self._rehearsal.cue(words, clock.now(), at=now)
+            lead = START_LEAD_SECONDS if words.startswith(("start", "again")) else 0.0
+            self._rehearsal.cue(words, clock.now(), lead=lead, at=now)
             self._publish()
 
     def choose(self, offer: str = "", code: str = "") -> None:

@@ -64,15 +64,21 @@ class Rehearsal:
         if len(self.programme) == 1:
             self._turn_to(0, Transport((entry.opening,)))
 
-    def resume(self, index: int, order: Order, state: State) -> bool:
-        """Go on from an earlier conductor's state, if it is about that piece in that order."""
+    def set_order(self, index: int, order: Order) -> None:
+        """Give a piece another play order. If it is the present one, a new state must follow."""
         entry = self.programme[index]
-        piece = entry.score.piece(order)
-        if piece.id != state.piece:
-            return False
-        self.programme[index], self.state = replace(entry, piece=piece), state
-        self._turn_to(index, state.transport)
-        return True
+        if order != entry.piece.order:
+            opening = replace(entry.opening, quarter=0.0)
+            self.programme[index] = Entry(entry.score, entry.score.piece(order), opening)
+
+    def resume(self, index: int, state: State) -> bool:
+        """Go on from a state, if it is about the piece at `index`; else begin that piece."""
+        fits = self.programme[index].piece.id == state.piece
+        self.state = state if fits else self.state
+        self._turn_to(
+            index, state.transport if fits else Transport((self.programme[index].opening,))
+        )
+        return fits
 
     def post(self, topic: str, value: Any) -> None:
         """Set a notice, or with None take it down."""
@@ -125,11 +131,8 @@ class Rehearsal:
 
     def _reorder(self, cue: Cue, old: Piece, now: float) -> None:
         leg = self.state.transport.legs[-1].advanced(old.timeline, now)
-        entry = self.programme[self.index]
-        new = entry.score.piece(_order_meant(cue, old, leg.quarter))
-        quarter = _same_place(leg.quarter, old.timeline, new.timeline)
-        opening = replace(entry.opening, quarter=0.0)
-        self.programme[self.index] = Entry(entry.score, new, opening)
+        self.set_order(self.index, _order_meant(cue, old, leg.quarter))
+        quarter = _same_place(leg.quarter, old.timeline, self.programme[self.index].piece.timeline)
         leg = replace(leg, quarter=quarter, bend=None, loop=None, hold=None)
         self._turn_to(self.index, Transport((leg,)))
         if "fermatas" in self.state.notices:
