@@ -69,6 +69,7 @@ class Conductor:
         self.send: Callable[[Iterable[wire.Outgoing]], None] = lambda _: None
         # Time begins at 1, because a time tag of 0 means "at once".
         self.clock_offset = 1.0 - clock.now()
+        self.on_replace: list[Callable[[Score, Score], None]] = []  # given the old and the new
         self._scores: dict[str, Score] = {}
         self._watchers: list[Callable[[], None]] = []
 
@@ -147,7 +148,10 @@ class Conductor:
 
     def replace(self, index: int, score: Score) -> None:
         """Put a corrected edition in a piece's place."""
+        old = self._scores[self.programme[index].piece.score]
         self.programme[index] = self._entry(score, ())
+        for callback in self.on_replace:
+            callback(old, score)
         if index == self.index:
             self.rehearsal.cue(f"piece {index + 1}", self.now())
         self.announce()

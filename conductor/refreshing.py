@@ -11,7 +11,7 @@ from protocol.stream import Sender
 from protocol.wire import Outgoing
 
 CUES_PER_SECOND = 0.1  # in a busy rehearsal
-# With two pings and two pongs a second, the shortest keeps a stand under ten packets a second.
+# With five pings and pongs a second, the shortest keeps a stand under ten packets a second.
 SHORTEST_INTERVAL, LONGEST_INTERVAL = 0.25, 2.0
 INSIST_SECONDS = 0.6  # how long a change is sent again to a stand that does not acknowledge it
 GIVE_UP_SECONDS = 30.0  # a silent stand may still hear, but not for ever

@@ -7,7 +7,7 @@ from protocol.errors import BattutaError
 from protocol.pacing import Reception
 from protocol.wire import Address, clipped
 
-PRESENT_SECONDS = 4.0  # eight reports
+PRESENT_SECONDS = 4.0  # ten reports
 MOST_SEATS = 4096
 
 

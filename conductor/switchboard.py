@@ -139,7 +139,7 @@ class Switchboard:
 
     def _join(self, join: wire.Join, source: Address, now: float) -> list[Outgoing]:
         stand = keys.stand_id(join.token)
-        if stand not in self._roster.seats and not self._has_room(source[0], now):
+        if stand not in self._roster.seats and not self._make_room(source, now):
             return self._drop("too many")
         reception = Reception(min(max(join.loss, 0.0), 1.0), max(join.lateness, 0.0))
         name, part = join.name[: wire.LONGEST_NAME], join.part[: wire.LONGEST_NAME]
@@ -150,16 +150,16 @@ class Switchboard:
         seat.topics = frozenset(join.topics.split()[:8])
         return self._refresher.refresh(seat, now) if join.serial < self._refresher.serial else []
 
-    def _has_room(self, host: str, now: float) -> bool:
-        if not self._new_seats.allows(host, now):
+    def _make_room(self, source: Address, now: float) -> bool:
+        if not self._new_seats.allows(source[0], now):
             return False
-        theirs = [s for s in self._roster.seats.values() if s.address and s.address[0] == host]
-        if len(theirs) < MOST_SEATS_PER_HOST:
-            return True
-        oldest = min(theirs, key=lambda seat: seat.seen)
-        if not oldest.is_present(now):
-            self._roster.leave(oldest.id)
-        return not oldest.is_present(now)
+        seats = self._roster.seats.values()
+        theirs = [seat for seat in seats if seat.address and seat.address[0] == source[0]]
+        full = len(theirs) >= MOST_SEATS_PER_HOST
+        gone = [s for s in theirs if s.address == source or (full and not s.is_present(now))]
+        for seat in gone:
+            self._roster.leave(seat.id)
+        return bool(gone) or not full
 
     def _cue(
         self, cue: wire.CueRequest, datagram: bytes, source: Address, now: float

@@ -7,14 +7,15 @@ the line down the middle of the widest corridor that fits between them; its slop
 """
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 Point = tuple[float, float]  # local time, offset
 
 BUCKET_SECONDS = 2.0  # only the tightest bounds of each are kept
 WINDOW_SECONDS = 400.0  # crystals wander with temperature, so older bounds are forgotten
-USUAL_SKEW, LARGEST_SKEW = 30e-6, 500e-6
+FINEST_SKEW, USUAL_SKEW, LARGEST_SKEW = 0.2e-6, 50e-6, 500e-6
+PLAUSIBLE = 2.0  # how far under the best a skew's log likelihood may be
 LEAST_QUEUEING = 0.0005  # keeps a perfect network from being trusted without limit
 TRUSTED_PINGS = 20  # with 30 ms of mean queueing, twenty leave about 1 ms of error
 FEWEST_PINGS, NARROW_SECONDS = 4, 0.002  # a corridor this narrow proves itself sooner
@@ -124,12 +125,13 @@ class ClockEstimator:
         def belief(skew: float) -> float:
             return width(skew) * pings / queueing - (skew / USUAL_SKEW) ** 2 / 2
 
-        low, high = -LARGEST_SKEW, LARGEST_SKEW
-        while high - low > 1e-7:  # concave, so bisection on the slope finds the top
-            middle = (low + high) / 2
-            low, high = (middle, high) if belief(middle + 5e-8) > belief(middle) else (low, middle)
-        floor, ceiling = walls(high)
-        self._fit, self._corridor = Reading(now, (floor + ceiling) / 2, high), ceiling - floor
+        # The belief is concave, and often flat on top: take the middle of what is plausible.
+        best = _last(lambda skew: belief(skew) > belief(skew - FINEST_SKEW), -LARGEST_SKEW)
+        enough = belief(best) - PLAUSIBLE
+        low = _last(lambda skew: belief(skew) < enough, -LARGEST_SKEW, best)
+        skew = (low + _last(lambda skew: belief(skew) > enough, best)) / 2
+        floor, ceiling = walls(skew)
+        self._fit, self._corridor = Reading(now, (floor + ceiling) / 2, skew), ceiling - floor
         self.error = min(abs(self._corridor) / 2, 2 * queueing / pings)
 
     def _steer(self, now: float, *, at_once: bool) -> None:
@@ -145,6 +147,14 @@ class ClockEstimator:
         else:
             seconds = max(SHORTEST_SLEW_SECONDS, abs(correction) / SLEW)
             self.reading = Reading(now, shown, self._fit.skew, correction, seconds)
+
+
+def _last(holds: Callable[[float], bool], low: float, high: float = LARGEST_SKEW) -> float:
+    """By bisection, the skew up to which something holds."""
+    while high - low > FINEST_SKEW:
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return (low + high) / 2
 
 
 def _lower_hull(points: Iterable[Point]) -> list[Point]:

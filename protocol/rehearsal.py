@@ -132,7 +132,7 @@ class Rehearsal:
     def _reorder(self, cue: Cue, old: Piece, now: float) -> None:
         leg = self.state.transport.legs[-1].advanced(old.timeline, now)
         self.set_order(self.index, _order_meant(cue, old, leg.quarter))
-        quarter = _same_place(leg.quarter, old.timeline, self.programme[self.index].piece.timeline)
+        quarter = same_place(leg.quarter, old.timeline, self.programme[self.index].piece.timeline)
         leg = replace(leg, quarter=quarter, bend=None, loop=None, hold=None)
         self._turn_to(self.index, Transport((leg,)))
         if "fermatas" in self.state.notices:
@@ -155,7 +155,7 @@ def _order_meant(cue: Cue, piece: Piece, near: float) -> Order:
     return replace(order, cuts=tuple(sorted({*order.cuts, (first.written, last.written)})))
 
 
-def _same_place(quarter: float, old: Timeline, new: Timeline) -> float:
+def same_place(quarter: float, old: Timeline, new: Timeline) -> float:
     """The same spot of the same written bar, or else the start of the next bar that is left."""
     was = old.bar_at(quarter)
     same = [bar for bar in new.bars if bar.written == was.written]

@@ -9,7 +9,7 @@ from protocol.pacing import Meter, Reception
 from protocol.state import State
 from protocol.stream import Packet, Receiver
 
-BURST_SECONDS, TRICKLE_SECONDS = 0.02, 0.5  # between pings, before and after the clock settles
+BURST_SECONDS, TRICKLE_SECONDS = 0.02, 0.4  # between pings, before and after the clock settles
 # When a stand hears nothing it calls more often, to be back within a second of the Wi-Fi.
 QUIET_SECONDS, CALLING_SECONDS = 1.6, 0.125
 SILENT_SECONDS = 3.0  # then it says that it is on its own
