@@ -4,8 +4,9 @@ import hashlib
 import json
 import re
 import sqlite3
+import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,12 @@ from protocol.errors import BattutaError
 
 # Step n takes the database from format n to n + 1. A released step never changes.
 MIGRATIONS: tuple[tuple[str, ...], ...] = (
-    ("CREATE TABLE records (kind TEXT, key TEXT, value TEXT NOT NULL, PRIMARY KEY (kind, key))",),
+    (
+        # AUTOINCREMENT: a deleted record's serial must not be given again, or `since` misses one.
+        "CREATE TABLE records (serial INTEGER PRIMARY KEY AUTOINCREMENT,"
+        " kind TEXT NOT NULL, key TEXT NOT NULL, value TEXT NOT NULL, UNIQUE (kind, key))",
+        "CREATE INDEX records_in_order ON records (kind)",
+    ),
 )
 BUSY_SECONDS = 10.0
 
@@ -46,18 +52,41 @@ class Store:
         rows = self._run("SELECT key, value FROM records WHERE kind = ?", kind)
         return {key: json.loads(value) for key, value in rows}
 
+    def since(self, kinds: Sequence[str], serial: int = 0) -> list[tuple[int, str, Any]]:
+        """The serial, kind and value of each record written after the one with this serial."""
+        among = ", ".join("?" * len(kinds))
+        rows = self._run(
+            f"SELECT rowid, kind, value FROM records WHERE kind IN ({among}) AND rowid > ?"
+            " ORDER BY rowid",
+            *kinds,
+            serial,
+        )
+        return [(written, kind, json.loads(value)) for written, kind, value in rows]
+
+    def kinds(self, prefix: str = "") -> list[str]:
+        statement = "SELECT DISTINCT kind FROM records WHERE kind >= ? AND kind < ? ORDER BY kind"
+        return [kind for (kind,) in self._run(statement, prefix, prefix + chr(sys.maxunicode))]
+
     def put(self, kind: str, key: str, value: object) -> None:
-        self._run("INSERT OR REPLACE INTO records VALUES (?, ?, ?)", kind, key, json.dumps(value))
+        statement = "INSERT OR REPLACE INTO records (kind, key, value) VALUES (?, ?, ?)"
+        self._run(statement, kind, key, json.dumps(value))
 
     def delete(self, kind: str, key: str) -> None:
         self._run("DELETE FROM records WHERE kind = ? AND key = ?", kind, key)
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """All the writes inside happen, or none; no other writer comes between them."""
-        with self._lock, self._explained(), self._db:
-            self._db.execute("BEGIN IMMEDIATE")
-            yield
+        """All the writes inside happen, or none; no other writer comes between them.
+
+        One that is opened inside another is part of it.
+        """
+        with self._lock, self._explained():
+            if self._db.in_transaction:
+                yield
+                return
+            with self._db:
+                self._db.execute("BEGIN IMMEDIATE")
+                yield
 
     def add_file(self, content: bytes) -> str:
         """Keep some bytes, and return the hash by which `file` finds them."""
@@ -77,7 +106,7 @@ class Store:
         with self._lock:
             self._db.close()
 
-    def _run(self, statement: str, *values: str) -> list[Any]:
+    def _run(self, statement: str, *values: str | int) -> list[Any]:
         with self._lock, self._explained():
             return self._db.execute(statement, values).fetchall()
 
