@@ -21,12 +21,16 @@ class Action:
     name: str  # saved with the pedals, so it never changes
     label: str
     run: Callable[[], object]
-    key: str = ""  # as `pygame.key.name` gives it, perhaps after "ctrl+"
+    key: str = ""  # as `pygame.key.name` gives it, perhaps after "ctrl+"; "|" parts several
     group: str = ""  # its heading in the menu; with none it is only a key
     on: Callable[[], bool] | None = None  # makes it a switch
     available: Callable[[], bool] | None = None
-    icon: str = ""  # also puts it in the bar at the bottom
+    icon: str = ""  # also puts it in the bar at the top
     in_concert: bool = False  # works under the concert lock
+
+    @property
+    def keys(self) -> list[str]:
+        return self.key.split("|") if self.key else []
 
     @property
     def offered(self) -> bool:

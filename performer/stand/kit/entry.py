@@ -73,9 +73,9 @@ class Entry(Screen):
     def key(self, name: str) -> bool:
         if name == "backspace":
             self._set(self.value[:-1])
-        elif name in ("return", "enter"):
+        elif name == "return":
             self.accept()
-        return name in ("backspace", "return", "enter")
+        return name in ("backspace", "return")
 
     def text(self, typed: str) -> None:
         self._set(self.value + typed)

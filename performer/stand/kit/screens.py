@@ -57,7 +57,8 @@ def present(screen: Screen, ui: Ui, close: Tap) -> None:
         room = ui.rect.inflate(-ui.px(16), -ui.px(16))
         frame = Rect(0, 0, min(ui.px(screen.size[0]), room.w), min(ui.px(screen.size[1]), room.h))
         frame.center = room.center
-        ui.panel(frame)
+        ui.panel(frame, solid=False)
+    ui.hand.sheet = frame
     bar, body = take_top(frame.inflate(-2 * ui.px(MARGIN), 0), ui.px(TITLE_BAR))
     body.h = max(0, body.h - ui.px(MARGIN))
     corner, bar = take_right(bar, ui.px(TARGET))

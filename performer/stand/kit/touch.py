@@ -56,6 +56,7 @@ class Hand:
     def __init__(self) -> None:
         self.targets: list[Target] = []
         self.slop = SLOP  # pixels
+        self.sheet = Rect(0, 0, 0, 0)  # the frame of the screen on top
         self.pressed: Rect | None = None
         self.focus: Rect | None = None  # where the keyboard is
         self._held: Target | None = None
@@ -91,7 +92,7 @@ class Hand:
         """Arrows and Tab walk the widgets and Return presses one, for a stand with no touch."""
         targets = [target for target in self.targets if target.tap]
         here = next((i for i, target in enumerate(targets) if target.rect == self.focus), None)
-        if name in ("return", "enter") and here is not None and (tap := targets[here].tap):
+        if name == "return" and here is not None and (tap := targets[here].tap):
             tap()
             return True
         step = {"down": 1, "right": 1, "tab": 1, "up": -1, "left": -1}.get(name)

@@ -101,11 +101,12 @@ class Ui:
     def box(self, rect: Rect, colour: Colour, corner: float = CORNER) -> None:
         rounded(self.surface, rect, colour, self.px(corner))
 
-    def panel(self, rect: Rect) -> None:
-        """A raised card. Touches on it do not reach the music."""
+    def panel(self, rect: Rect, *, solid: bool = True) -> None:
+        """A raised card. Touches on a `solid` one do not reach what lies beneath."""
         self.box(rect.inflate(2, 2), self.theme.line, CORNER + 5)
         self.box(rect, self.theme.panel, CORNER + 4)
-        self.area(rect, None)
+        if solid:
+            self.area(rect, None)
 
     def area(self, rect: Rect, tap: Tap | None, *, at_once: bool = False) -> bool:
         """A bare touch target. Returns whether it is being pressed."""

@@ -1,0 +1,114 @@
+"""Draws the music: the lines, the played bar, the cursor, a loop and the count of a rest."""
+
+from dataclasses import dataclass
+
+from pygame import Rect
+
+from performer.stand.folio import Folio
+from performer.stand.kit import Ui, blend
+from performer.stand.kit.icons import fill
+from performer.stand.view import View
+from protocol.transport import Position
+
+WARNING_BARS = 2
+BAR_MARGIN = 1.6  # staff spaces above and below the staves
+BAR_TINT, ENTRY_TINT, CURSOR_TINT = 0.11, 0.22, 0.6
+
+
+@dataclass(frozen=True, slots=True)
+class RestCount:
+    """How far a silence has gone."""
+
+    bar: int  # from 1
+    bars: int
+    entry: float | None  # the quarter at which the player comes in again, if ever
+
+    @property
+    def left(self) -> int:
+        """Bars to the entry, this one included."""
+        return self.bars - self.bar + 1
+
+    @property
+    def warning(self) -> bool:
+        return self.entry is not None and self.left <= WARNING_BARS
+
+
+def rest_count(view: View) -> RestCount | None:
+    timeline = view.sheet.timeline
+    rest = None if view.written else view.layout.rest_at(view.quarter)
+    if not rest:
+        return None
+    entry = rest.end if rest.index + rest.count < len(timeline.bars) else None
+    return RestCount(timeline.index_at(view.quarter) - rest.index + 1, rest.count, entry)
+
+
+def moving_part(view: View) -> Rect:
+    """All that can change on the screen while the lines stand still and the bar is the same."""
+    played = view.bar_at(view.quarter)
+    if not played:
+        return Rect(0, 0, 0, 0)
+    rect = _bar_rect(view, view.quarter) or played[0].rect
+    if view.layout.endless:
+        return rect.union(Rect(view.area.x, played[0].rect.y, view.area.w, played[0].rect.h))
+    return rect.union(played[0].rect)
+
+
+def draw_beneath(ui: Ui, view: View, position: Position) -> None:
+    theme, count = ui.theme, rest_count(view)
+    if rect := _bar_rect(view, view.quarter):
+        ui.box(rect, blend(theme.paper, theme.accent, BAR_TINT), 5)
+    if count and count.warning and count.entry and (rect := _bar_rect(view, count.entry)):
+        ui.box(rect, blend(theme.paper, theme.warn, ENTRY_TINT), 5)
+    if loop := position.leg.loop:
+        _draw_bracket(ui, view, loop.start, opening=True)
+        _draw_bracket(ui, view, float(view.sheet.timeline.bar_at(loop.end - 1e-3).start))
+
+
+def draw_cursor(ui: Ui, view: View) -> None:
+    """Beneath the ink, so that it never hides a stem or an accidental."""
+    spot, bar = view.spot(view.quarter), _bar_rect(view, view.quarter)
+    if spot and bar:
+        width = max(2, round(view.staff_space / 3))
+        colour = blend(ui.theme.paper, ui.theme.accent, CURSOR_TINT)
+        fill(ui.surface, Rect(round(spot.x - width / 2), bar.y, width, bar.h).clamp(bar), colour)
+
+
+def draw_lines(ui: Ui, view: View, folio: Folio) -> None:
+    for placed in view.lines:
+        if picture := folio.picture(placed.line, ui.theme.paper, ui.theme.ink):
+            ui.surface.blit(picture, placed.rect)
+        else:
+            ui.text("Engraving…", placed.rect, colour=ui.theme.muted, align="centre")
+    if view.divider is not None:
+        rule = Rect(view.area.x, view.divider - ui.px(1), view.area.w, ui.px(3))
+        ui.box(rule.inflate(-ui.px(24), 0), blend(ui.theme.paper, ui.theme.accent, 0.7), 2)
+
+
+def draw_rest_count(ui: Ui, view: View) -> None:
+    """Under a multi-bar rest, the count that goes with the number printed over it."""
+    count, played = rest_count(view), view.bar_at(view.quarter)
+    if not (count and played and played[1].count > 1):
+        return
+    placed, box = played
+    label = f"{view.sheet.timeline.index_at(view.quarter) - box.index + 1} of {box.count}"
+    size = max(14.0, 2 * view.staff_space / ui.theme.scale)
+    pill = Rect(0, 0, ui.width(label, size, True) + ui.px(size), ui.px(size * 1.35))
+    staves = placed.around(box)
+    pill.midtop = (staves.centerx, staves.bottom - round(view.staff_space / 2))
+    ui.box(pill.clamp(view.area), ui.theme.warn if count.warning else ui.theme.accent, size)
+    ui.text(label, pill.clamp(view.area), size, ui.theme.on_accent, True, "centre")
+
+
+def _bar_rect(view: View, quarter: float) -> Rect | None:
+    found = view.bar_at(quarter)
+    margin = round(2 * BAR_MARGIN * view.staff_space)
+    return found[0].around(found[1]).inflate(0, margin) if found else None
+
+
+def _draw_bracket(ui: Ui, view: View, quarter: float, *, opening: bool = False) -> None:
+    if bar := _bar_rect(view, quarter):
+        thick, arm = ui.px(3), round(1.5 * view.staff_space)
+        upright = Rect(bar.left if opening else bar.right - thick, bar.y, thick, bar.h)
+        x = bar.left if opening else bar.right - arm
+        for rect in (upright, Rect(x, bar.y, arm, thick), Rect(x, bar.bottom - thick, arm, thick)):
+            fill(ui.surface, rect, ui.theme.good)
