@@ -20,6 +20,7 @@ class View:
     unrolled: bool = True  # in play order, or else as written, with repeat signs
     concert: bool = False
     transpose: int = 0  # semitones added to what is shown
+    room: float = 0.0  # staff spaces of blank paper under every line
 
     def __post_init__(self) -> None:
         if not self.parts or min(self.parts) < 0 or len(set(self.parts)) < len(self.parts):
@@ -29,6 +30,7 @@ class View:
             ("height", self.height, MIN_PIXELS, MAX_PIXELS),
             ("zoom", self.zoom, 0.1, 10),
             ("pixel density", self.density, 0.25, 8),
+            ("room under the staff", self.room, 0, 40),
             ("transposition", self.transpose, -MAX_TRANSPOSE, MAX_TRANSPOSE),
         ):
             if not low <= value <= high:
