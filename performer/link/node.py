@@ -70,7 +70,7 @@ class Link:
         secret = f"{own_secret(store, 'stand')} {self.seat}".encode()
         self._follower = Follower(wishes, secret, random.SystemRandom())
         self._follower.on_topic = self._hear
-        if first := given or self._last_address():
+        if first := given or last_address(self._memory):
             self._follower.lookout.consider(first, clock.now())
         self.status = Status(Contact.SEARCHING)
         self._view: _View | None = None
@@ -173,12 +173,6 @@ class Link:
             self._follower.lookout.consider(address, clock.now())
         self._wake()
 
-    def _last_address(self) -> Address | None:
-        host, port = self._memory.get("address", ("", 0))
-        # What was remembered in a hall is out of bounds when we are kept to loopback.
-        barred = network.interface().startswith("127.") and not host.startswith("127.")
-        return (host, port) if host and not barred else None
-
     def _run(self) -> None:
         with selectors.DefaultSelector() as selector, self._udp, self._alarm, self._bell:
             selector.register(self._udp, selectors.EVENT_READ)
@@ -245,6 +239,13 @@ class Link:
             from machine.discovery import Search  # slow to import, and not always needed
 
             self._search = Search(self._found)
+
+
+def last_address(memory: Mapping[str, Any]) -> Address | None:
+    host, port = memory.get("address", ("", 0))
+    # What was remembered in a hall is out of bounds when we are kept to loopback.
+    barred = network.interface().startswith("127.") and not host.startswith("127.")
+    return (host, port) if host and not barred else None
 
 
 def _take_seat(folder: Path) -> tuple[int, BaseFileLock]:

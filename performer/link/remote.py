@@ -52,10 +52,16 @@ class Remote:
                     self.lookout.consider(found.get(), now)
                 for datagram, to in self.lookout.probes(now, every=True):
                     network.send(self._udp, datagram, to)
-                for datagram, time, message in self._arrivals():
-                    if isinstance(message, wire.Pong):
-                        self.lookout.hear(message, time, datagram, clock.now())
+                self.sightings(RESEND_SECONDS)
                 yield clock.now()
+
+    def sightings(self, patience: float) -> list[Sighting]:
+        heard = [
+            self.lookout.hear(message, time, datagram, clock.now())
+            for datagram, time, message in self._arrivals(patience)
+            if isinstance(message, wire.Pong)
+        ]
+        return [sighting for sighting in heard if sighting]
 
     def ping(self, address: Address) -> None:
         network.send(self._udp, *self.lookout.ping(address, clock.now()))
@@ -84,7 +90,7 @@ class Remote:
         deadline = clock.now() + PATIENCE_SECONDS
         while clock.now() < deadline:
             network.send(self._udp, signed, to.address)
-            for datagram, _, reply in self._arrivals():
+            for datagram, _, reply in self._arrivals(RESEND_SECONDS):
                 if not isinstance(reply, wire.CueReply) or reply.nonce != request.nonce:
                     continue
                 if keys.is_signed(datagram, to.pong.key):
@@ -108,8 +114,8 @@ class Remote:
             "cue from the conductor's machine, or give --key"
         )
 
-    def _arrivals(self) -> Iterator[tuple[bytes, float, wire.Message]]:
-        select.select([self._udp], [], [], RESEND_SECONDS)
+    def _arrivals(self, patience: float) -> Iterator[tuple[bytes, float, wire.Message]]:
+        select.select([self._udp], [], [], max(patience, 0.0))
         for datagram, _ in network.waiting(self._udp):
             try:
                 time, messages = wire.decode(datagram)
