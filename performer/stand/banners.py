@@ -3,6 +3,7 @@
 Each keeps away from the played bar, and none needs a hand to send it away.
 """
 
+from collections import deque
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,6 +11,7 @@ from pygame import Rect
 
 from performer.feed import Contact, Moment
 from performer.stand.kit import Colour, Ui, blend, take_bottom, take_top
+from performer.stand.kit.text import sentence
 
 if TYPE_CHECKING:
     from performer.stand.stand import Stand
@@ -27,13 +29,17 @@ class Shown(NamedTuple):
 class Banners:
     def __init__(self) -> None:
         self.shown = Shown()
+        self._coming: deque[tuple[str, float]] = deque(maxlen=1)  # any thread may put one here
         self._notice = ("", 0.0)  # and until when
         self._read: object = None  # the message that was tapped away
 
-    def notify(self, text: str, until: float) -> None:
-        self._notice = (text[:1].upper() + text[1:], until)
+    def notify(self, text: str, seconds: float) -> None:
+        self._coming.append((sentence(text), seconds))
 
     def update(self, stand: "Stand", now: float) -> None:
+        if self._coming:
+            text, seconds = self._coming.pop()
+            self._notice = (text, now + seconds)
         moment, (notice, until) = stand.moment, self._notice
         position = moment.position if moment else None
         counting = position and position.counting

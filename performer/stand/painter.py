@@ -15,8 +15,12 @@ if TYPE_CHECKING:
     from performer.stand.stand import Stand
 
 
+MARGIN, TOP_MARGIN = 14, 6  # points
+
+
 def music_area(surface: Surface, theme: Theme) -> Rect:
-    return take_top(surface.get_rect(), theme.px(header.HEIGHT))[1]
+    page = take_top(surface.get_rect(), theme.px(header.HEIGHT + TOP_MARGIN))[1]
+    return page.inflate(-2 * theme.px(MARGIN), 0)
 
 
 class Painter:
@@ -79,12 +83,14 @@ class Painter:
         whole = Ui(surface, stand.theme, hand=hand)
         area = music_area(surface, stand.theme)
         full = [i for i, screen in enumerate(stand.screens) if screen.full]
-        if not full and damage.colliderect(area):
+        strip, page = take_top(surface.get_rect(), stand.theme.px(header.HEIGHT))
+        if not full and damage.colliderect(page):
+            surface.fill(stand.theme.paper, damage.clip(page))
             surface.set_clip(damage.clip(area))
             self._paint_music(whole.within(area))
             surface.set_clip(damage)
-        if not full and damage.top < area.top:
-            header.draw(whole.within(Rect(0, 0, area.w, area.top)), stand)
+        if not full and damage.colliderect(strip):
+            header.draw(whole.within(strip), stand)
         # Of sheets upon sheets only the last shows.
         for screen in dict.fromkeys([stand.screens[i] for i in full[-1:]] + stand.screens[-1:]):
             hand.targets = []
@@ -95,7 +101,6 @@ class Painter:
     def _paint_music(self, ui: Ui) -> None:
         stand, surface = self._stand, ui.surface
         view, folio, moment = stand.desk.view, stand.desk.folio, stand.moment
-        surface.fill(ui.theme.paper)
         if view and folio and moment:
             tools = stand.tools if stand.view else []
             music.draw_beneath(ui, view, moment.position)

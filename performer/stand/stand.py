@@ -136,7 +136,7 @@ class Stand:
     def notify(self, text: str, seconds: float = 4.0) -> None:
         if self.headless:
             print(text, file=sys.stderr)
-        self.banners.notify(text, clock.now() + seconds)
+        self.banners.notify(text, seconds)
 
     def soon(self, call: Callable[[], object]) -> None:
         self._chores.ready.append(call)
@@ -176,9 +176,9 @@ class Stand:
                 self.dismiss(owner)
         return None
 
-    def handle(self, event: pygame.Event) -> None:
+    def handle(self, event: pygame.Event, now: float | None = None) -> None:
         started = time.thread_time()
-        self.attempt(partial(self.router.handle, event, clock.now()))
+        self.attempt(partial(self.router.handle, event, clock.now() if now is None else now))
         self._handling_seconds += time.thread_time() - started
 
     def frame(self, surface: Surface, now: float) -> bool:

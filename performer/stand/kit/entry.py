@@ -7,6 +7,7 @@ from pygame import Rect
 
 from performer.stand.kit.boxes import columns, stack, take_bottom, take_top
 from performer.stand.kit.screens import Screen
+from performer.stand.kit.text import sentence
 from performer.stand.kit.ui import SMALL, Ui
 from protocol.errors import BattutaError
 
@@ -84,7 +85,7 @@ class Entry(Screen):
         try:
             self._done(self.value if self._secret else self.value.strip())
         except BattutaError as error:
-            self.error = str(error)
+            self.error = sentence(str(error))
         else:
             self.finished = True
 

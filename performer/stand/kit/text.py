@@ -79,6 +79,11 @@ def wrapped(text: str, width: int, size: int, bold: bool = False) -> tuple[str, 
     return tuple(lines)
 
 
+def sentence(message: str) -> str:
+    """An error's message, made to stand alone on a screen."""
+    return message[:1].upper() + message[1:]
+
+
 def _runs(text: str) -> list[str]:
     return _ACCIDENTAL.split(_UNPRINTABLE.sub(" ", text[:LONGEST_LINE]))
 

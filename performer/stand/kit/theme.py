@@ -6,7 +6,7 @@ from typing import Self
 Colour = tuple[int, int, int]
 
 TARGET = 48  # points: the least that a finger hits without looking
-REFERENCE_SIDE = 800  # pixels: a screen whose short side is this long has one pixel a point
+REFERENCE_SIDE = 900  # pixels: a screen whose short side is this long has one pixel a point
 SMALLEST_SCALE, LARGEST_SCALE = 0.8, 3.0
 
 
