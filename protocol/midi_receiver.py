@@ -4,12 +4,10 @@ import math
 
 from protocol.floor import Floor
 from protocol.midi_repair import repair, silence
-from protocol.midi_state import MidiState
+from protocol.midi_state import MidiState, Timed
 from protocol.midi_wire import DEFAULT_BUFFER_SECONDS, Report, decode_packet
 from protocol.pacing import Meter
 from protocol.stream import Receiver
-
-Timed = tuple[float, bytes]
 
 DEAD_SECONDS = 1.25  # five signs of life missed; with the release, silence comes within two
 FLOOR_SECONDS = 10.0  # clocks drift apart by about a millisecond in this time

@@ -12,7 +12,8 @@ from protocol.stream import Change, Sender
 
 GATHER_SECONDS = 0.004  # a chord's notes wait this long for each other
 LONGEST_SPAN_SECONDS = 0.015  # of a packet's new messages, however late the sender is asked
-REPEAT_SECONDS = 0.012  # between the copies of a message
+REPEAT_SECONDS = 0.018  # between the copies of a message
+AIR_SECONDS = 0.001  # for each receiver: a crowd gets fewer packets, or they would jam the Wi-Fi
 SHORTEST_REFRESH, LONGEST_REFRESH = 0.05, 0.25  # the refresh is also the sign of life
 PACKET_BYTES, CHANGE_BYTES = 1000, 12  # room for changes in a datagram, and what wraps each
 LONGEST_MESSAGE = 16_384  # bytes of SysEx: with the fullest state, this still fits a datagram
@@ -24,7 +25,8 @@ UNREPORTED = Report(Reception(loss=0.2, lateness=0.09))
 class MidiSender:
     def __init__(self, epoch: int, accuracy: float = DEFAULT_ACCURACY) -> None:
         self.state = MidiState()
-        self.report = UNREPORTED
+        self.report = UNREPORTED  # of the receiver that hears worst
+        self.receivers = 1
         self._accuracy = accuracy
         self._stream = Sender(epoch, repeated=PACKET_BYTES // CHANGE_BYTES + 1)
         self._unsent: list[Change] = []
@@ -51,9 +53,11 @@ class MidiSender:
         """When `datagrams` will next have something."""
         times = [self._refreshed + self.refresh_seconds(self._sent)]
         if self._unsent:
-            times.append(self._unsent[0].time + GATHER_SECONDS)
-        if self._sent + REPEAT_SECONDS <= self._repeat_until:
-            times.append(self._sent + REPEAT_SECONDS)
+            times.append(
+                self._unsent[0].time + min(self._spaced(GATHER_SECONDS), LONGEST_SPAN_SECONDS)
+            )
+        if (again := self._sent + self._spaced(REPEAT_SECONDS)) <= self._repeat_until:
+            times.append(again)
         return -math.inf if self._ready else min(times)
 
     def datagrams(self, now: float) -> list[bytes]:
@@ -68,10 +72,13 @@ class MidiSender:
         rate = max(len(self._latest) / BUSY_SECONDS, LEAST_RATE)
         # Wi-Fi loses packets in bursts, so count on only two of the copies being independent.
         misses = rate * self._failure(0.0) * self._failure(REPEAT_SECONDS)
-        loss = self.report.reception.loss
+        loss, shortest = self.report.reception.loss, self._spaced(SHORTEST_REFRESH)
         return refresh_interval(
-            self._accuracy, loss, misses, shortest=SHORTEST_REFRESH, longest=LONGEST_REFRESH
+            self._accuracy, loss, misses, shortest=shortest, longest=LONGEST_REFRESH
         )
+
+    def _spaced(self, seconds: float) -> float:
+        return max(seconds, self.receivers * AIR_SECONDS)
 
     def _failure(self, age: float) -> float:
         """The chance that a copy sent at this age is lost, or too late for the buffer."""
@@ -84,10 +91,11 @@ class MidiSender:
         """How long a message is repeated: once, then until it is safe or could not be in time."""
         # A hundred messages a second, each wrong for a second, would still meet the accuracy.
         allowed = (1 - self._accuracy) / 100
-        age, risk = REPEAT_SECONDS, self._failure(0.0)
-        while (risk := risk * self._failure(age)) > allowed and age < self.report.buffer:
-            age += REPEAT_SECONDS
-        return age + REPEAT_SECONDS / 2
+        age = gap = self._spaced(REPEAT_SECONDS)
+        risk = self._failure(0.0)
+        while (risk := risk * self._failure(age)) > allowed and age + gap < self.report.buffer:
+            age += gap
+        return age + gap / 2
 
     def _pack(self, now: float) -> None:
         state, repeat = None, self._repeat_seconds()

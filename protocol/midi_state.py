@@ -6,6 +6,8 @@ A message is whole: a status byte and its data, with no running status.
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+Timed = tuple[float, bytes]  # seconds, and a message
+
 NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL, PROGRAM, PRESSURE, BEND = range(0x80, 0xF0, 0x10)
 SYSEX, SYSEX_END, SYSTEM_RESET = 0xF0, 0xF7, 0xFF
 CHANNELS, DRUM_CHANNEL = 16, 9

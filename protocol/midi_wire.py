@@ -11,6 +11,7 @@ from protocol.pacing import Reception
 from protocol.stream import Packet
 
 PACKET, REPORT = "/battuta/midi", "/battuta/midi/report"
+TOPIC = "midi"  # under which a conductor sends the packets to its stands
 DEFAULT_BUFFER_SECONDS = 0.12
 LONGEST_BUFFER_SECONDS = 1.0
 

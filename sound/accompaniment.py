@@ -7,8 +7,8 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from protocol import midi_state as midi
-from protocol.midi_receiver import Timed
 from protocol.midi_repair import RELEASE_VELOCITY
+from protocol.midi_state import Timed
 from protocol.timeline import ROUNDING
 from sound.mix import USUAL_LEVEL
 from sound.playhead import Stretch
@@ -26,6 +26,7 @@ class Note(NamedTuple):
 
 
 Line = Sequence[Note]  # what one part plays, in order of start
+NO_LINES: Mapping[int, Line] = {}
 
 
 class _Sounding(NamedTuple):

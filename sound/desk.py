@@ -8,7 +8,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from protocol.midi_receiver import Timed
+from protocol.midi_state import Timed
 from sound.synth import Instrument, Samples
 
 KNEE = 0.7  # louder samples are rounded off instead of clipping

@@ -2,24 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
 
-from protocol.midi_receiver import Timed
-from protocol.piece import Piece
-from protocol.transport import Transport
+from protocol.midi_state import Timed
 from sound.accompaniment import Accompanist, Line
 from sound.click import Metronome, Stroke
 from sound.mix import Mix
-from sound.playhead import Playhead
-
-
-class View(NamedTuple):
-    """A rehearsal, as a node sees it at one instant."""
-
-    piece: Piece
-    transport: Transport
-    clock_ahead: float = 0.0  # the transport's clock, less ours
-    a4_hz: float = 440.0
+from sound.playhead import Playhead, View
 
 
 class Follower:

@@ -2,7 +2,7 @@
 
 import queue
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,9 +11,9 @@ import numpy as np
 from machine import clock
 from protocol import midi_state as midi
 from protocol.errors import BattutaError
-from protocol.midi_receiver import Timed
 from protocol.midi_repair import silence
-from sound.ports import Port
+from protocol.midi_state import Timed
+from sound.ports import Output
 from sound.synth import Placed, Samples
 
 SOUNDFONT_GAIN_DB = -6  # about as loud as the built-in sounds
@@ -86,17 +86,16 @@ class SoundFont:
 class MidiOut:
     """Sends each message when its frame would have sounded, from a thread of its own."""
 
-    def __init__(self, port: Port, rate: float, complain: Callable[[str], None]) -> None:
-        self._port, self._rate, self._complain = port, rate, complain
+    def __init__(self, port: Output, rate: float) -> None:
+        self._port, self._rate = port, rate
         self._queue: queue.SimpleQueue[Timed | None] = queue.SimpleQueue()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="MIDI out", daemon=True)
         self._thread.start()
 
     def render(self, start: float, frames: int, messages: Sequence[Placed]) -> Samples:
-        if self._thread.is_alive():
-            for frame, message in messages:
-                self._queue.put((start + frame / self._rate, message))
+        for frame, message in messages:
+            self._queue.put((start + frame / self._rate, message))
         return np.zeros((frames, 2), np.float32)
 
     def close(self) -> None:
@@ -107,13 +106,9 @@ class MidiOut:
 
     def _run(self) -> None:
         state = midi.MidiState()
-        try:
-            for time, message in iter(self._queue.get, None):
-                if self._closing.wait(time - clock.now()):
-                    break
-                self._port.send(message)
-                state.apply(message)
-            for message in silence(state):
-                self._port.send(message)
-        except BattutaError as error:
-            self._complain(str(error))
+        for time, message in iter(self._queue.get, None):
+            if self._closing.wait(time - clock.now()):
+                break
+            self._port.send([message])
+            state.apply(message)
+        self._port.send(silence(state))

@@ -8,12 +8,11 @@ from notation.reading.score import Score
 from protocol.errors import BattutaError
 from protocol.piece import Piece
 from protocol.timeline import Timeline
-from sound.accompaniment import Line, Note
+from sound.accompaniment import NO_LINES, Line, Note
 
 PIZZICATO = 45  # in General MIDI
 STACCATO = 0.5  # of the written length
 BREATH_QUARTERS = 0.06  # left before the next note, unless slurred, so that repeated notes speak
-NOTHING: Mapping[int, Line] = {}
 
 
 def line_of(score: Score, part: int, timeline: Timeline) -> Line:
@@ -34,13 +33,13 @@ class Lines:
     def __init__(self, score: Callable[[Piece], Score | None], complain: Callable[[str], None]):
         """`score` must not wait, and gives None until a piece's score is there."""
         self._score, self._complain = score, complain
-        self._read: tuple[str, Mapping[int, Line]] = ("", NOTHING)  # a piece's id, and its lines
+        self._read: tuple[str, Mapping[int, Line]] = ("", NO_LINES)  # a piece's id, and its lines
         self._reader: threading.Thread | None = None
 
     def of(self, piece: Piece, wanted: Collection[int]) -> Mapping[int, Line]:
         """Those that have been read, at once. The rest follow."""
         read, lines = self._read
-        lines = lines if read == piece.id else NOTHING
+        lines = lines if read == piece.id else NO_LINES
         missing = [part for part in wanted if part not in lines and part < len(piece.parts)]
         busy = self._reader and self._reader.is_alive()
         if missing and not busy and (score := self._score(piece)) and score.id == piece.score:

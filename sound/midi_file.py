@@ -3,20 +3,25 @@
 import io
 import struct
 from collections.abc import Iterator
+from functools import cache
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 import mido
+from mido.midifiles import meta
 
 from protocol.errors import BattutaError
-from protocol.midi_receiver import Timed
 from protocol.midi_sender import LONGEST_MESSAGE
+from protocol.midi_state import Timed
 
 SUFFIXES = (".mid", ".midi", ".kar", ".rmi", ".smf")
 LARGEST_BYTES = 4_000_000  # a whole opera is under one
+LONGEST_HOURS = 24
 DEFAULT_TEMPO = 500_000  # microseconds a quarter
 _CHUNK = struct.Struct(">4sI")
+# The meta events that mido reads without fail, and the tempo, which we need.
+_SAFE_METAS = {*range(1, 8), 0x09, 0x2F, 0x51, 0x7F}
 
 
 def read(path: Path) -> list[Timed]:
@@ -28,15 +33,27 @@ def read(path: Path) -> list[Timed]:
         raise BattutaError(f"{path}: {error.strerror}") from None
     if len(content) > LARGEST_BYTES:
         raise BattutaError(f"{path}: a MIDI file may be at most {LARGEST_BYTES // 10**6} MB")
+    _skip_other_metas()
     try:
         messages = list(_timed(mido.MidiFile(file=io.BytesIO(_known_chunks(content)), clip=True)))
     except EOFError:
         raise BattutaError(f"{path}: the MIDI file is cut short") from None
     except Exception as error:  # mido raises half a dozen kinds, plain Exception among them
         raise BattutaError(f"{path}: not a usable MIDI file: {error}") from None
+    if messages and messages[-1][0] > LONGEST_HOURS * 3600:
+        raise BattutaError(f"{path}: a MIDI file may last at most {LONGEST_HOURS} hours")
     if any(len(message) > LONGEST_MESSAGE for _, message in messages):
         raise BattutaError(f"{path}: a SysEx message may be at most {LONGEST_MESSAGE} bytes")
     return messages
+
+
+@cache
+def _skip_other_metas() -> None:
+    """mido refuses a file for an odd key signature, and loses the time of an unknown event."""
+    for byte in set(range(256)) - _SAFE_METAS:
+        spec = {"type": f"skipped_{byte}", "type_byte": byte, "attributes": [], "defaults": []}
+        spec["decode"] = lambda *_: None
+        meta.add_meta_spec(type("Skipped", (meta.MetaSpec,), spec))
 
 
 def _known_chunks(content: bytes) -> bytes:

@@ -1,12 +1,12 @@
-"""What a node sounds, and how loud."""
+"""What a node sounds, how loud, and where."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-
-from protocol.errors import BattutaError
+from pathlib import Path
 
 SUBDIVISIONS = (1, 2, 3, 4)
 USUAL_LEVEL = 0.8  # levels run from 0 to 1, and this leaves room to bring one out
+LONGEST_DELAY_MS = 500  # of headphones
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,35 +22,9 @@ class Mix:
         return self.click or self.count_in or any(self.parts.values())
 
 
-def parts_meant(words: str, parts: Sequence[str], own: Collection[int] = ()) -> set[int]:
-    """`all`, `others`, or names and numbers between commas. `violin` means both violins."""
-    names = [part.casefold() for part in parts]
-    whole = words.strip().casefold()
-    meant: set[int] = set()
-    for word in [whole] if whole in names else filter(None, map(str.strip, whole.split(","))):
-        if word in ("all", "others"):
-            meant |= set(range(len(parts))) - set(own if word == "others" else ())
-            continue
-        if word.isdecimal():
-            found = {i for i in range(len(parts)) if str(i + 1) == word}
-        else:
-            found = {i for i, name in enumerate(names) if name == word}
-            found = found or {i for i, name in enumerate(names) if word in name}
-        if not found:
-            raise BattutaError(f"no part {word!r} to play: there are {', '.join(parts)}")
-        meant |= found
-    return meant
-
-
-def carried_over(
-    levels: Mapping[int, float], old: Sequence[str], new: Sequence[str]
-) -> dict[int, float]:
-    """The same players' levels in the next piece, where their parts may stand in another order."""
-    by_player = {player: levels[i] for i, player in enumerate(_players(old)) if i in levels}
-    return {i: by_player[player] for i, player in enumerate(_players(new)) if player in by_player}
-
-
-def _players(parts: Sequence[str]) -> list[tuple[str, int]]:
-    """A score may have four parts called Horn, so each is also counted."""
-    names = [part.casefold() for part in parts]
-    return [(name, names[:i].count(name)) for i, name in enumerate(names)]
+@dataclass(frozen=True, slots=True)
+class Outputs:
+    headless: bool = False  # do all the work, with no sound card
+    wav: Path | None = None  # write here instead
+    soundfont: Path | None = None
+    midi_out: str | None = None  # the port that plays the notes; the click stays here

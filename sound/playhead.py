@@ -7,13 +7,24 @@ been made already. So the playhead remembers a quarter, and goes on from there.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
+from protocol.piece import Piece
 from protocol.timeline import ROUNDING, Timeline
 from protocol.transport import Leg, Transport
 
 LATE_SECONDS = 0.12  # a start heard this late still gets its first click and its shortest notes
 SLIP_SECONDS = 0.25  # music that is off by less than this has been corrected, not moved
 PRECISION_SECONDS = 1e-5  # half a frame at 48 kHz
+
+
+class View(NamedTuple):
+    """A rehearsal, as a node sees it at one instant."""
+
+    piece: Piece
+    transport: Transport
+    clock_ahead: float = 0.0  # the transport's clock, less ours
+    a4_hz: float = 440.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,12 +1,17 @@
 """MIDI ports, through mido. The backend is an optional extra, so its absence is a plain message."""
 
-from collections.abc import Callable, Iterator
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import mido
 
 from protocol.errors import BattutaError
+
+SEQUENCER = Path("/dev/snd/seq")
 
 
 class Port:
@@ -14,12 +19,26 @@ class Port:
         self._opened = opened
         self.name: str = opened.name
 
-    def send(self, message: bytes) -> None:
-        with _explained():
-            self._opened.send(mido.Message.from_bytes(message))
-
     def close(self) -> None:
         self._opened.close()
+
+
+class Output(Port):
+    """If the instrument is unplugged, this says so once and the node goes on."""
+
+    def __init__(self, opened: Any, complain: Callable[[str], None]) -> None:
+        super().__init__(opened)
+        self._complain, self._failed = complain, False
+
+    def send(self, messages: Iterable[bytes]) -> None:
+        try:
+            with _explained():
+                for message in messages:
+                    self._opened.send(mido.Message.from_bytes(message))
+        except BattutaError as error:
+            if not self._failed:
+                self._complain(f"{self.name}: {error}")
+            self._failed = True
 
 
 def input_names() -> list[str]:
@@ -48,10 +67,10 @@ def open_input(name: str, heard: Callable[[bytes], None]) -> Port:
         return Port(mido.open_input(chosen, callback=lambda message: heard(bytes(message.bin()))))
 
 
-def open_output(name: str) -> Port:
+def open_output(name: str, complain: Callable[[str], None]) -> Output:
     chosen = _choose(name, "output", output_names)
     with _explained():
-        return Port(mido.open_output(chosen))
+        return Output(mido.open_output(chosen), complain)
 
 
 def _choose(name: str, kind: str, names: Callable[[], list[str]]) -> str:
@@ -73,9 +92,12 @@ def _choose(name: str, kind: str, names: Callable[[], list[str]]) -> str:
 
 @contextmanager
 def _explained() -> Iterator[None]:
+    # ALSA would print its own complaint, in words that help nobody.
+    if sys.platform == "linux" and not (os.environ.get("MIDO_BACKEND") or SEQUENCER.exists()):
+        raise BattutaError(f"this machine has no MIDI ports (there is no {SEQUENCER})")
     try:
         yield
     except ImportError:
         raise BattutaError("MIDI ports need an extra: pip install 'battuta[midi]'") from None
     except Exception as error:  # each of mido's backends has a family of its own
-        raise BattutaError(f"MIDI ports cannot be used here: {error}") from None
+        raise BattutaError(f"MIDI ports are not available ({error})") from None

@@ -10,12 +10,11 @@ from pathlib import Path
 
 from machine import clock
 from protocol.errors import BattutaError
-from protocol.midi_receiver import MidiReceiver, Timed
+from protocol.midi_receiver import MidiReceiver
 from protocol.midi_repair import silence
 from protocol.midi_sender import LONGEST_MESSAGE, MidiSender
-from protocol.midi_state import is_whole
+from protocol.midi_state import Timed, is_whole
 from protocol.midi_wire import Report
-from sound import midi_file, ports
 
 LEAD_IN_SECONDS = 0.4  # of refreshes before a file, by which the receiver finds its timing
 PARTING_SECONDS = 0.4  # of refreshes after the last message
@@ -29,6 +28,8 @@ class Transmitter:
         self, source: str, accuracy: float, taken: Callable[[bytes], None] = lambda message: None
     ) -> None:
         """Raises `BattutaError` if the source is neither. `taken` sees each message."""
+        from sound import midi_file, ports  # mido is slow to import, and `Playout` needs none
+
         # The wall clock only tells this run from an earlier one.
         self._sender = MidiSender(time.time_ns() // 10**6, accuracy)
         self._taken = taken
@@ -57,7 +58,7 @@ class Transmitter:
     def finished(self) -> bool:
         return self._thread is not None and not self._thread.is_alive()
 
-    def start(self, send: Callable[[bytes], None]) -> None:
+    def start(self, send: Callable[[bytes], object]) -> None:
         """`send` is called on our thread."""
         with self._changed:
             begins = clock.now() + LEAD_IN_SECONDS
@@ -67,8 +68,8 @@ class Transmitter:
         self._thread = threading.Thread(target=self._run, args=[send], name="MIDI", daemon=True)
         self._thread.start()
 
-    def hear(self, report: Report) -> None:
-        self._sender.report = report
+    def hear(self, report: Report, receivers: int = 1) -> None:
+        self._sender.report, self._sender.receivers = report, receivers
 
     def close(self) -> None:
         if self._port:
@@ -89,7 +90,7 @@ class Transmitter:
                 else:  # nobody listens yet, but the first refresh must hold the chosen sound
                     self._sender.state.apply(message)
 
-    def _run(self, send: Callable[[bytes], None]) -> None:
+    def _run(self, send: Callable[[bytes], object]) -> None:
         while self._coming or clock.now() < self._until:
             self._step(send, self._until)
         now = clock.now()
@@ -102,7 +103,7 @@ class Transmitter:
     def _parting_seconds(self) -> float:
         return HASTY_PARTING_SECONDS if self._until == -math.inf else PARTING_SECONDS
 
-    def _step(self, send: Callable[[bytes], None], until: float) -> None:
+    def _step(self, send: Callable[[bytes], object], until: float) -> None:
         with self._changed:
             wake = min(self._sender.next_time, self._coming[0][0] if self._coming else until)
             self._changed.wait(max(0.0, wake - clock.now()))

@@ -1,39 +1,27 @@
 """A node's one source of sound. It opens nothing until something is to be heard."""
 
 import threading
-from collections import deque
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
-from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from machine import clock
 from protocol import midi_state as midi
-from protocol.errors import BattutaError
-from protocol.midi_receiver import Timed
 from protocol.midi_repair import RELEASE_VELOCITY
+from protocol.midi_state import Timed
 from protocol.piece import Piece
-from sound import click, ports
-from sound.accompaniment import GIVEN_CHANNEL, Line, preparation
-from sound.desk import Clip, Desk
-from sound.follower import Follower, View
-from sound.instruments import MidiOut, SoundFont
-from sound.mix import Mix
-from sound.outputs import Card, Complain, NoCard
-from sound.synth import Instrument, Samples, Synth
+from sound.accompaniment import GIVEN_CHANNEL, NO_LINES, Line, preparation
+from sound.mix import Mix, Outputs
+from sound.playhead import View
+
+if TYPE_CHECKING:  # a silent node does not even import numpy
+    from sound.desk import Clip
+    from sound.rig import Rig, Sounded
+    from sound.synth import Samples
+
+__all__ = ["Outputs", "Speaker", "Tone"]
 
 LinesOf = Callable[[Piece, Collection[int]], Mapping[int, Line]]
-NO_LINES: Mapping[int, Line] = {}
-REMEMBERED_CLICKS = 256
-
-
-@dataclass(frozen=True, slots=True)
-class Outputs:
-    headless: bool = False  # do all the work, with no sound card
-    wav: Path | None = None  # write here instead
-    soundfont: Path | None = None
-    midi_out: str | None = None  # the port that plays the notes; the click stays here
 
 
 class Tone(NamedTuple):
@@ -43,33 +31,20 @@ class Tone(NamedTuple):
     velocity: int = 90
 
 
-class Sounded(NamedTuple):
-    time: float
-    hz: float
-    seconds: float
-
-
-class _Rig(NamedTuple):
-    desk: Desk
-    ahead: float  # what is asked for this long before its time is not late
-    score: Instrument
-    live: Instrument  # another's playing has all sixteen channels to itself
-
-
 class Speaker:
     """Any thread may call. Times are those of `machine.clock`, at the listener's ear."""
 
-    def __init__(self, outputs: Outputs, complain: Complain) -> None:
+    def __init__(self, outputs: Outputs, complain: Callable[[str], None]) -> None:
         """Raises `BattutaError` for a file or port that was named and cannot be used."""
         self.latency = 0.0  # seconds that the card does not know of, as to Bluetooth headphones
-        self._outputs, self._complain = outputs, complain
-        self._mix, self._follower = Mix(), Follower()
+        self.trouble = ""  # the last complaint, for whoever was not there to hear it
+        self._outputs, self._tell = outputs, complain
+        self._mix = Mix()
         self._view: Callable[[], View | None] = lambda: None
         self._lines: LinesOf = lambda piece, parts: NO_LINES
-        self._clicks: deque[Sounded] = deque(maxlen=REMEMBERED_CLICKS)
         self._recording: Clip | None = None
         self._lock, self._opened = threading.Lock(), ExitStack()
-        self._rig: _Rig | None = None
+        self._rig: Rig | None = None
         self._tried = False
         if outputs.wav or outputs.soundfont or outputs.midi_out is not None:
             self.wake()
@@ -105,8 +80,10 @@ class Speaker:
             rig.desk.send(rig.score, messages)
         return max(time for time, _ in messages)
 
-    def play_recording(self, samples: Samples, rate: float) -> float:
+    def play_recording(self, samples: "Samples", rate: float) -> float:
         """Sound mono samples, in place of any given before. Returns when the first is heard."""
+        from sound.desk import Clip
+
         self.hush()
         rig = self.wake()
         self._recording = clip = Clip(self._soonest(rig), samples, rate)
@@ -128,17 +105,20 @@ class Speaker:
             delay = rig.ahead + self.latency
             rig.desk.send(rig.live, [(time + delay, message) for time, message in messages])
 
-    def clicks(self, since: float) -> list[Sounded]:
+    def clicks(self, since: float) -> list["Sounded"]:
         """Our own clicks, for a microphone to ignore. Each is known just before it sounds."""
-        return [sounded for sounded in self._clicks.copy() if sounded.time >= since]
+        rig = self._rig
+        return [click for click in rig.clicks.copy() if click.time >= since] if rig else []
 
-    def wake(self) -> _Rig | None:
+    def wake(self) -> "Rig | None":
         """Open the output, or say once that there is none."""
         with self._lock:
             if not self._tried:
+                from sound.rig import open_rig
+
                 self._tried = True
                 with ExitStack() as opened:
-                    self._open(opened)
+                    self._rig = open_rig(self._outputs, opened, self._fill, self.complain)
                     self._opened = opened.pop_all()
             return self._rig
 
@@ -148,48 +128,15 @@ class Speaker:
             self._opened.close()
             self._rig = None
 
-    def _soonest(self, rig: _Rig | None) -> float:
+    def complain(self, trouble: str) -> None:
+        self.trouble = trouble
+        self._tell(trouble)
+
+    def _soonest(self, rig: "Rig | None") -> float:
         return clock.now() + (rig.ahead + self.latency if rig else 0.0)
 
-    def _open(self, opened: ExitStack) -> None:
-        outputs = self._outputs
-        port = None if outputs.midi_out is None else ports.open_output(outputs.midi_out)
-        output, heard = self._output()
-        opened.callback(output.close)
-        if port:
-            out = MidiOut(port, output.rate, self._complain)
-            opened.callback(out.close)
-            instruments: Sequence[Instrument] = (out, out)
-        elif outputs.soundfont:
-            instruments = [SoundFont(outputs.soundfont, output.rate) for _ in range(2)]
-        else:
-            instruments = [Synth(output.rate) for _ in range(2)]
-        if heard or port:
-            rig = _Rig(Desk(output.rate), output.ahead, *instruments)
-            try:
-                output.start(lambda start, frames: self._fill(rig, start + self.latency, frames))
-                self._rig = rig
-            except BattutaError as error:
-                self._complain(str(error))
-
-    def _output(self) -> tuple[Card | NoCard, bool]:
-        """Where the samples go, and whether they are wanted there."""
-        if self._outputs.headless or self._outputs.wav:
-            return NoCard(self._outputs.wav, self._complain), True
-        try:
-            return Card(self._complain), True
-        except BattutaError as error:
-            self._complain(str(error))
-            return NoCard(None, self._complain), False
-
-    def _fill(self, rig: _Rig, start: float, frames: int) -> Samples:
-        mix, desk = self._mix, rig.desk
+    def _fill(self, rig: "Rig", start: float, frames: int) -> "Samples":
+        mix = self._mix
         view = self._view() if mix.audible else None
         lines = self._lines(view.piece, mix.parts) if view and mix.parts else NO_LINES
-        end = start + frames / desk.rate
-        strokes, messages = self._follower.advance(view, lines, mix, start, end)
-        for time, stroke in strokes:
-            desk.add(Clip(time, click.sound_of(stroke, desk.rate), desk.rate, mix.click_level))
-            self._clicks.append(Sounded(time, click.PITCHES_HZ[stroke], click.SECONDS))
-        desk.send(rig.score, messages)
-        return desk.render(start, frames)
+        return rig.render(start + self.latency, frames, view, lines, mix)

@@ -32,7 +32,7 @@ _ROW = np.dtype(
 
 class Instrument(Protocol):
     def render(self, start: float, frames: int, messages: Sequence[Placed]) -> Samples:
-        """The next block, whose first frame sounds at `start`. The messages are in order of frame."""
+        """The next block, whose first frame sounds at `start`. Messages are in order."""
 
 
 class Synth:

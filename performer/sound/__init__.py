@@ -1,0 +1,1 @@
+"""A stand's click, accompaniment and live MIDI: `tool` joins them to it, `screen` sets them."""
