@@ -1,0 +1,173 @@
+"""Engraves for browsers: a layout with its scroll tables, and a picture of each line.
+
+The engraver's processes do the work. Here it is shared between screens and paced, so that what
+a player is waiting to see goes before what a stand fetches ahead.
+"""
+
+import asyncio
+import json
+import os
+import zlib
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from concurrent.futures import Future
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeVar
+
+from aiohttp import web
+
+from conductor.node import Conductor
+from conductor.routes import FOR_EVER
+from conductor.web.pages import takes_gzip
+from conductor.web.screens import view_for
+from conductor.web.sharing import Answers, Claims, Turns
+from notation.engraving.layout import Layout
+from notation.engraving.view import View
+from protocol.cues import number, whole
+from protocol.errors import BattutaError
+from protocol.piece import Piece
+
+if TYPE_CHECKING:
+    from notation.engraving.client import Engraver, Engraving
+
+MOST_WORKERS = 4
+MOST_OPEN = 256  # engravings: eighty stands, each with the next pieces
+POLL_SECONDS = 0.05
+GZIP_WINDOW = 31  # zlib's way to ask for a gzip header
+
+Result = TypeVar("Result")
+
+
+def install(conductor: Conductor) -> None:
+    press = conductor.app[PRESS] = Press(conductor)
+    conductor.app.router.add_get("/music/layout", press.layout)
+    conductor.app.router.add_get("/music/lines/{index}", press.picture)
+    conductor.app.cleanup_ctx.append(press.running)
+
+
+async def layout_of(request: web.Request) -> Layout:
+    """The whole layout that a page's query names, for the routes of tools."""
+    press = request.app[PRESS]
+    return await _shared(press.open(request, *press.meant(request)).laid_out(complete=True))
+
+
+class Press:
+    def __init__(self, conductor: Conductor) -> None:
+        self._conductor = conductor
+        self._engraver: Engraver | None = None  # made when the first browser asks
+        self._workers = min(os.cpu_count() or 1, MOST_WORKERS)
+        self._answers, self._claims, self._turns = Answers(), Claims(), Turns(self._workers)
+
+    async def running(self, _: web.Application) -> AsyncIterator[None]:
+        yield
+        if self._engraver:
+            await asyncio.to_thread(self._engraver.close)
+
+    async def layout(self, request: web.Request) -> web.Response:
+        piece, view = self.meant(request)
+        near = number(request.query.get("near", "0"), "a quarter", 0, 1e9)
+
+        async def make() -> bytes:
+            music = self.open(request, piece, view, near)
+            layout = await _shared(music.laid_out(complete="ahead" in request.query))
+            while not layout.line_at(near).exact and not (music.closed or music.error):
+                music.look_at(near)
+                await asyncio.sleep(POLL_SECONDS)
+                layout = await _shared(music.laid_out())
+            measured = () if layout.complete else tuple(line.exact for line in layout.lines)
+            name = (piece.id, view, measured)
+            return await self._answers.get(name, lambda: _packed(_plan(music.key, view, layout)))
+
+        packed = self._answers.ready((piece.id, view, ())) or await self._in_turn(request, make)
+        headers = {"Content-Type": "application/json", "Cache-Control": "no-store"}
+        if takes_gzip(request):
+            return web.Response(body=packed, headers=headers | {"Content-Encoding": "gzip"})
+        return web.Response(body=zlib.decompress(packed, GZIP_WINDOW), headers=headers)
+
+    async def picture(self, request: web.Request) -> web.Response:
+        piece, view = self.meant(request)
+        key, index = (
+            request.query.get("key"),
+            whole(request.match_info["index"], "a line", 0, 10**6),
+        )
+        name = (piece.id, view, key, index)
+
+        async def make() -> bytes:
+            music = self.open(request, piece, view)
+            if music.key != key:
+                raise web.HTTPConflict(text="That engraving is out of date.")
+            if index >= len((await _shared(music.laid_out())).lines):
+                raise BattutaError(f"there is no line {index}")
+            return await self._answers.get(name, lambda: _shared(music.drawn(index)))
+
+        png = self._answers.ready(name) or await self._in_turn(request, make)
+        return web.Response(body=png, content_type="image/png", headers=FOR_EVER)
+
+    def meant(self, request: web.Request) -> tuple[Piece, View]:
+        for entry in self._conductor.programme:
+            score = self._conductor.score(entry.piece.score)
+            if score and entry.piece.id == request.query.get("piece"):
+                return entry.piece, view_for(request.query, score)
+        raise web.HTTPNotFound(text="That piece is not on the programme.")
+
+    def open(self, request: web.Request, piece: Piece, view: View, near: float = 0) -> "Engraving":
+        from notation.engraving.client import Engraver
+
+        engraver = self._engraver = self._engraver or Engraver(self._workers, most_open=MOST_OPEN)
+        path = self._conductor.store.file(piece.score)
+        client, now = self._client(request), self._conductor.now()
+        return self._claims.claim(
+            client, (piece.id, view), now, lambda: engraver.open(path, piece, view, near)
+        )
+
+    async def _in_turn(self, request: web.Request, make: Callable[[], Awaitable[bytes]]) -> bytes:
+        async with self._turns.take(self._client(request), ahead="ahead" in request.query):
+            if request.transport is None:
+                raise web.HTTPRequestTimeout  # it hung up while it waited
+            return await make()
+
+    def _client(self, request: web.Request) -> str:
+        """A tablet is known by its address, which it cannot make up. One machine runs many pages."""
+        if request.remote in ("127.0.0.1", "::1"):
+            return self._conductor.access.caller(request).stand
+        return request.remote or ""
+
+
+PRESS = web.AppKey("press", Press)
+
+
+def _plan(key: str, view: View, layout: Layout) -> Iterator[str]:
+    """The JSON of a layout and its tables, a little at a time."""
+    from notation.scroll import scroll_curve  # numpy: not at the conductor's start
+    from notation.scroll_pages import page_turns
+
+    def plain(value: object) -> str:
+        return json.dumps(value, separators=(",", ":"))
+
+    yield plain({"key": key, "width": view.width, "height": view.height})[:-1]
+    yield ',"curve":' + plain(scroll_curve(layout, view.extent).to_plain())
+    pages = [] if view.endless else page_turns(layout, view.extent).to_plain()["pages"]
+    yield ',"pages":' + plain(pages)
+    yield ',"layout":' + plain(_without_lines(layout))[:-1] + ',"lines":['
+    for line in layout.lines:
+        yield "," * bool(line.index) + plain(line.to_plain())
+    yield "]}}"
+
+
+def _without_lines(layout: Layout) -> dict[str, object]:
+    plain = replace(layout, lines=()).to_plain()
+    del plain["lines"]
+    return plain
+
+
+async def _packed(texts: Iterator[str]) -> bytes:
+    """Between two texts the loop is free to answer pings and pass on cues."""
+    packer, packed = zlib.compressobj(3, wbits=GZIP_WINDOW), bytearray()
+    for text in texts:
+        packed += packer.compress(text.encode())
+        await asyncio.sleep(0)
+    return bytes(packed + packer.flush())
+
+
+async def _shared(future: Future[Result]) -> Result:
+    """Wait for the engraver, without cancelling it for the others if we are cancelled."""
+    return future.result() if future.done() else await asyncio.shield(asyncio.wrap_future(future))

@@ -1,0 +1,120 @@
+"""Shares the engraver fairly among many browsers, within fixed bounds."""
+
+import asyncio
+from collections import Counter
+from collections.abc import AsyncIterator, Awaitable, Callable, Hashable
+from contextlib import asynccontextmanager, suppress
+from typing import TYPE_CHECKING
+
+from aiohttp import web
+
+from conductor.limits import Throttle
+
+if TYPE_CHECKING:
+    from notation.engraving.client import Engraving
+
+MOST_ANSWER_BYTES = 32 << 20
+MOST_WAITING, MOST_WAITING_A_CLIENT = 2000, 24  # requests; a screen shows a dozen lines at most
+LONGEST_DEFERRAL_SECONDS = 5.0
+CLAIMS_A_CLIENT = 5  # what it shows, what it is changing to, the next pieces, and one to spare
+NEW_CLAIMS_A_SECOND = 3
+MOST_CLIENTS = 1000
+
+
+class Answers:
+    """Makes each answer once, however many ask at the same time, and keeps the latest."""
+
+    def __init__(self, most_bytes: int = MOST_ANSWER_BYTES) -> None:
+        self._room = most_bytes
+        self._kept: dict[Hashable, bytes] = {}
+        self._making: dict[Hashable, asyncio.Task[bytes]] = {}
+
+    def ready(self, name: Hashable) -> bytes | None:
+        if name in self._kept:
+            self._kept[name] = self._kept.pop(name)
+        return self._kept.get(name)
+
+    async def get(self, name: Hashable, make: Callable[[], Awaitable[bytes]]) -> bytes:
+        if answer := self.ready(name):
+            return answer
+        if name not in self._making:
+            self._making[name] = asyncio.create_task(self._make(name, make))
+        return await asyncio.shield(self._making[name])
+
+    async def _make(self, name: Hashable, make: Callable[[], Awaitable[bytes]]) -> bytes:
+        try:
+            answer = self._kept[name] = await make()
+        finally:
+            del self._making[name]
+        self._room -= len(answer)
+        while self._room < 0:
+            self._room += len(self._kept.pop(next(iter(self._kept))))
+        return answer
+
+
+class Turns:
+    """Lets what is needed now through at once, and what is fetched ahead only in the lulls."""
+
+    def __init__(self, lanes: int) -> None:
+        self._lanes = asyncio.Semaphore(lanes)
+        self._waiting: Counter[str] = Counter()
+        self._urgent = 0
+        self._lull = asyncio.Event()
+        self._lull.set()
+
+    @asynccontextmanager
+    async def take(self, client: str, *, ahead: bool) -> AsyncIterator[None]:
+        if self._waiting[client] >= MOST_WAITING_A_CLIENT or self._waiting.total() >= MOST_WAITING:
+            raise web.HTTPTooManyRequests(text="Too much music was asked for at once.")
+        self._waiting[client] += 1
+        try:
+            async with self._in_a_lull() if ahead else self._at_once():
+                yield
+        finally:
+            self._waiting -= Counter([client])
+
+    @asynccontextmanager
+    async def _at_once(self) -> AsyncIterator[None]:
+        self._urgent += 1
+        self._lull.clear()
+        try:
+            yield
+        finally:
+            self._urgent -= 1
+            if not self._urgent:
+                self._lull.set()
+
+    @asynccontextmanager
+    async def _in_a_lull(self) -> AsyncIterator[None]:
+        async with self._lanes:
+            with suppress(TimeoutError):  # one restless client must not starve the rest
+                await asyncio.wait_for(self._lull.wait(), LONGEST_DEFERRAL_SECONDS)
+            yield
+
+
+class Claims:
+    """Each client holds its latest few engravings, and work stops on one that nobody holds.
+
+    So a player who runs through every zoom leaves no backlog, and cannot push out the others'.
+    """
+
+    def __init__(self) -> None:
+        self._held: dict[str, dict[Hashable, Engraving]] = {}
+        self._throttle = Throttle(NEW_CLAIMS_A_SECOND)
+
+    def claim(
+        self, client: str, name: Hashable, now: float, make: Callable[[], "Engraving"]
+    ) -> "Engraving":
+        held = self._held[client] = self._held.pop(client, {})
+        if len(self._held) > MOST_CLIENTS:
+            del self._held[next(iter(self._held))]
+        if name not in held and not self._throttle.allows(client, now):
+            raise web.HTTPTooManyRequests(text="Too many engravings were asked for at once.")
+        held.pop(name, None)
+        held[name] = make()
+        if len(held) > CLAIMS_A_CLIENT:
+            oldest = next(iter(held))
+            dropped = held.pop(oldest)
+            if not any(oldest in others for others in self._held.values()):
+                dropped.close()
+        return held[name]

@@ -1,0 +1,35 @@
+"""Puts the web pages on a conductor, and says where they are."""
+
+from urllib.parse import quote
+
+import segno
+from aiohttp import web
+
+from conductor.node import Conductor
+from conductor.web import live, music, pages, uploads
+
+
+def install(conductor: Conductor) -> None:
+    """Call before the conductor runs."""
+
+    async def publish_links(_: web.Application) -> None:
+        # A browser never sends a link's fragment, so the key stays off the network.
+        conductor.links["podium"] = f"{conductor.url}/#key={quote(conductor.access.key, safe='')}"
+        conductor.links["stand"] = _stand_link(conductor, conductor.url)
+
+    async def invitation(request: web.Request) -> web.Response:
+        # The address at which this page reaches us also works for its neighbours on the Wi-Fi.
+        is_here = request.url.host in ("localhost", "127.0.0.1", "::1")
+        link = _stand_link(conductor, conductor.url if is_here else f"http://{request.host}")
+        rows = ["".join(map(str, row)) for row in segno.make_qr(link).matrix]
+        return web.json_response({"link": link, "code": conductor.identity.code, "qr": rows})
+
+    conductor.app.on_startup.append(publish_links)
+    conductor.app.router.add_get("/invitation", invitation)
+    for part in (pages, live, music, uploads):
+        part.install(conductor)
+
+
+def _stand_link(conductor: Conductor, url: str) -> str:
+    code = conductor.identity.code
+    return f"{url}/stand#code={quote(code, safe='')}" if code else f"{url}/stand"

@@ -1,0 +1,125 @@
+// One piece as engraved for this screen, fetched from the conductor: what is on the screen at
+// once, and then all the rest, so that it goes on scrolling when the link drops.
+
+import { lineAt, linesBetween, interpolate } from "../core/scroll.js";
+import { pause } from "../page/recent.js";
+
+const [RETRY_MS, SECOND_OPINION_MS] = [700, 5000];
+const MOST_BYTES = 48e6; // of pictures. A part is a few MB; only a full score can pass this.
+const [BAD_REQUEST, STALE] = [400, 409];
+
+export class Music {
+  plan = null; // {key, width, height, layout, curve, pages}
+  error = "";
+  near = 0; // the quarter that is being looked at
+  #pictures = new Map(); // PNG bytes by line
+  #asked = new Set();
+  #bytes = 0;
+  #ended = new AbortController();
+  #pausedUntil = 0;
+
+  constructor(page, piece, query) {
+    Object.assign(this, { page, piece, query });
+  }
+
+  /** A line's picture, or undefined while it is being fetched. */
+  picture(line) {
+    if (!this.#pictures.has(line.index)) {
+      if (line.exact) this.#fetchPicture(line.index, "");
+      else this.#fetchPlan("");
+    }
+    return this.#pictures.get(line.index);
+  }
+
+  /** Whether the screenful at a quarter can be shown. If not, it is fetched. */
+  has(quarter) {
+    this.near = quarter;
+    if (!this.plan) return void this.#fetchPlan("");
+    const { layout, curve } = this.plan;
+    const offset = interpolate(curve.quarters, curve.offsets, quarter);
+    const lines = linesBetween(layout, offset, offset + this.extent);
+    return lines.map((line) => this.picture(line)).every(Boolean);
+  }
+
+  get extent() {
+    return this.plan.layout.endless ? this.plan.width : this.plan.height;
+  }
+
+  /** Fetches one more thing that is not needed yet. Resolves to false when nothing is left. */
+  async fetchAhead() {
+    if (this.error) return false;
+    if (!this.plan?.layout.complete) {
+      await this.#fetchPlan("&ahead=1");
+      return true;
+    }
+    const missing = this.#inOrderOfNeed().find(({ index }) => !this.#pictures.has(index));
+    if (!missing || !this.#makeRoom(missing)) return false;
+    await this.#fetchPicture(missing.index, "&ahead=1");
+    return true;
+  }
+
+  close() {
+    this.#ended.abort();
+  }
+
+  #inOrderOfNeed() {
+    const { lines } = this.plan.layout;
+    const first = Math.max(lineAt(this.plan.layout, this.near).index - 2, 0);
+    return [...lines.slice(first), ...lines.slice(0, first).reverse()];
+  }
+
+  /** Forgets pictures that are needed later than this line's, while there are too many. */
+  #makeRoom(line) {
+    const order = this.#inOrderOfNeed();
+    for (const { index } of order.slice(order.indexOf(line) + 1).reverse()) {
+      if (this.#bytes <= MOST_BYTES) break;
+      this.#bytes -= this.#pictures.get(index)?.length ?? 0;
+      this.#pictures.delete(index);
+    }
+    return this.#bytes <= MOST_BYTES;
+  }
+
+  #fetchPlan(manner) {
+    return this.#fetch(`layout${manner}`, `layout?near=${this.near}${manner}`, async (response) => {
+      const plan = await response.json();
+      // A conductor that restarted with a newer engraver may break the lines elsewhere.
+      if (plan.key !== this.plan?.key) [this.#pictures, this.#bytes] = [new Map(), 0];
+      else if (this.plan.layout.complete) return;
+      [this.plan, this.error] = [plan, ""];
+    });
+  }
+
+  #fetchPicture(index, manner) {
+    const { key } = this.plan;
+    return this.#fetch(index + manner, `lines/${index}?key=${key}${manner}`, async (response) => {
+      const png = new Uint8Array(await response.arrayBuffer());
+      if (key !== this.plan.key || this.#pictures.has(index)) return;
+      this.#pictures.set(index, png);
+      this.#bytes += png.length;
+    });
+  }
+
+  async #fetch(name, path, take) {
+    if (this.#asked.has(name) || performance.now() < this.#pausedUntil) {
+      return pause(RETRY_MS);
+    }
+    this.#asked.add(name);
+    // A request that was under way when the link dropped may hang for minutes.
+    const request = new AbortController();
+    const abort = () => request.abort();
+    const unlisten = this.page.on("link", abort);
+    this.#ended.signal.addEventListener("abort", abort);
+    try {
+      await take(await this.page.fetch(`/music/${path}&${this.query}`, { signal: request.signal }));
+    } catch (error) {
+      // Music that is there stays, whatever goes wrong with the rest.
+      if (error.status === BAD_REQUEST && !this.plan) this.error = error.message;
+      if (error.status === STALE) this.plan = null;
+      this.#pausedUntil = performance.now() + (this.error ? SECOND_OPINION_MS : RETRY_MS);
+    } finally {
+      unlisten();
+      this.#ended.signal.removeEventListener("abort", abort);
+      this.#asked.delete(name);
+    }
+  }
+}
