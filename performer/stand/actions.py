@@ -71,7 +71,7 @@ def _parts(stand: "Stand") -> list[Action]:
     return [
         action("part", "Change part…", choose, "p", available=several),
         action("parts", "Show other parts too…", add, available=several),
-        action("concert pitch", "Concert pitch", concert.flip, on=concert),
+        action("concert pitch", "Concert pitch", concert.flip, on=concert.on),
         action("transpose", "Transpose…", partial(_open, stand, parts.transposition_picker)),
     ]
 
@@ -88,8 +88,8 @@ def _viewing(stand: "Stand") -> list[Action]:
         Action("ahead", "Look ahead", partial(_browse, stand, BROWSE_SHARE), "]"),
         Action("behind", "Look back", partial(_browse, stand, -BROWSE_SHARE), "["),
         Action("follow", "Back to the music", camera.follow, "escape", in_concert=True),
-        switch("dark", "Dark page", wishes.dark.flip, "d", on=wishes.dark),
-        switch("written", written, wishes.as_written.flip, "w", on=wishes.as_written),
+        switch("dark", "Dark page", wishes.dark.flip, "d", on=wishes.dark.on),
+        switch("written", written, wishes.as_written.flip, "w", on=wishes.as_written.on),
         switch("lock", "Concert lock", partial(_lock, stand), "l", in_concert=True),
     ]
 
@@ -120,7 +120,7 @@ def _start_or_pause(stand: "Stand") -> None:
     if running(stand) and not (stand.moment and stand.moment.position.held):
         stand.cue("stop")
     else:
-        stand.cue("start 1" if stand.preferences.count_in else "start")
+        stand.cue("start 1" if stand.preferences.count_in.on() else "start")
 
 
 def _hold_or_release(stand: "Stand") -> None:

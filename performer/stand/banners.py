@@ -71,7 +71,7 @@ class Banners:
             status = stand.feed.status
             leads = status.may_cue or status.contact is Contact.ALONE
             label = "Back to the music" if leads else "Back to the conductor"
-            rect = card(label, 19, theme.accent, theme.on_accent, True)
+            rect = card(label, 20, theme.good, theme.on_accent, True)
             ui.area(rect, stand.desk.camera.follow)
         if shown.message:
             rect = card(shown.message, 28, theme.accent, theme.on_accent, True)

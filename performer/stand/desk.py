@@ -94,7 +94,7 @@ class Desk:
     def _request(self, moment: Moment, path: Path, area: Rect, now: float) -> None:
         piece, wish = moment.piece, self._preferences.wish
         requests = [Request(path, piece.id, wish(area, unrolled=True))]
-        if self._preferences.as_written and not moment.transport.legs[-1].playing:
+        if self._preferences.as_written.on() and not moment.transport.legs[-1].playing:
             requests.append(Request(path, piece.id, wish(area, unrolled=False)))
         if self.folio and self.folio.piece.score != piece.score:
             self._clear()

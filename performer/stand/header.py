@@ -7,9 +7,9 @@ from pygame import Rect
 
 from performer.feed import Contact, Status
 from performer.stand.actions import running
-from performer.stand.kit import Colour, Theme, Ui, blend, take_left, take_right
+from performer.stand.kit import Theme, Ui, blend, take_left, take_right
 from performer.stand.kit.icons import fill
-from performer.stand.music import rest_count
+from performer.stand.music import RestCount, rest_count
 from protocol.transport import Position
 
 if TYPE_CHECKING:
@@ -150,8 +150,9 @@ def _draw_title(ui: Ui, stand: "Stand", place: Rect) -> None:
         return
     _touchable(ui, stand, place, "part")
     place = place.move(0, ui.px(1))
-    if counted := _counted(stand):
-        ui.text(counted[0], place, 21, counted[1], True, "centre")
+    count = rest_count(stand.desk.view) if stand.desk.view and running(stand) else None
+    if count and count.entry is not None:
+        _draw_entry(ui, count, place)
         return
     moment = stand.moment
     name = _parts_name(stand) if moment else "Battuta"
@@ -164,17 +165,13 @@ def _draw_title(ui: Ui, stand: "Stand", place: Rect) -> None:
         ui.text(title, rest, 16, ui.theme.muted)
 
 
-def _counted(stand: "Stand") -> tuple[str, Colour] | None:
-    """While the part rests and the music moves, the count takes the title's place."""
-    view = stand.desk.view
-    count = rest_count(view) if view and running(stand) else None
-    if not count:
-        return None
+def _draw_entry(ui: Ui, count: RestCount, place: Rect) -> None:
+    """While the part rests and the music moves, the way to the entry takes the title's place."""
+    words = "Entry next bar" if count.left == 1 else f"Entry in {count.left} bars"
     if count.warning:
-        return (
-            "In next bar" if count.left == 1 else f"In after {count.left} bars"
-        ), stand.theme.warn
-    return f"Rest {count.bar} of {count.bars}", stand.theme.accent
+        width = min(ui.width(words, 20, True) + ui.px(32), place.w + ui.px(12))
+        ui.box(place.inflate(width - place.w, -ui.px(14)), ui.theme.warn, 20)
+    ui.text(words, place, 20, ui.theme.on_accent if count.warning else None, True, "centre")
 
 
 def _parts_name(stand: "Stand") -> str:
@@ -182,7 +179,7 @@ def _parts_name(stand: "Stand") -> str:
     preferences, count = stand.preferences, len(stand.parts)
     everyone = stand.moment and count == len(stand.moment.piece.parts) > 1
     name = "Full score" if everyone else stand.part_name + f" +{count - 1}" * (count > 1)
-    notes = ["concert pitch"] if preferences.concert_pitch else []
+    notes = ["concert pitch"] if preferences.concert_pitch.on() else []
     notes += [f"transposed {preferences.transpose:+}"] if preferences.transpose else []
     return f"{name} ({', '.join(notes)})" if name and notes else name
 

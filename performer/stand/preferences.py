@@ -34,14 +34,11 @@ class Switch:
     def __init__(self, settings: Settings, key: str) -> None:
         self._settings, self._key = settings, key
 
-    def __bool__(self) -> bool:
+    def on(self) -> bool:
         return bool(self._settings.get(self._key, False))
 
-    def __call__(self) -> bool:
-        return bool(self)
-
     def flip(self) -> None:
-        self._settings.set(self._key, not self)
+        self._settings.set(self._key, not self.on())
 
 
 class Preferences:
@@ -88,7 +85,7 @@ class Preferences:
             zoom=self.zoom,
             endless=self.mode is Mode.HORIZONTAL,
             unrolled=unrolled,
-            concert=bool(self.concert_pitch),
+            concert=self.concert_pitch.on(),
             transpose=self.transpose,
             room=self.room,
         )

@@ -71,7 +71,7 @@ class Stand:
         self.on_close(lambda: self.feed.close())
         self.settings = Settings(store, self._chores, options.seat)
         self.preferences = Preferences(self.settings, options)
-        self.theme = Theme(bool(self.preferences.dark))
+        self.theme = Theme(self.preferences.dark.on())
         self.desk = Desk(engraver or self._closing.enter_context(Engraver()), self.preferences)
         self.on_close(self.desk.close)
         self._tracer = Tracer(trace) if trace else None
@@ -87,7 +87,7 @@ class Stand:
 
     @property
     def locked(self) -> bool:
-        return bool(self.preferences.locked)
+        return self.preferences.locked.on()
 
     @property
     def parts(self) -> tuple[int, ...]:
@@ -189,7 +189,7 @@ class Stand:
             for _ in range(len(chores.ready)):
                 self.attempt(chores.ready.popleft())
         self.width = surface.width
-        self.theme = Theme.for_screen(surface.get_size(), dark=bool(self.preferences.dark))
+        self.theme = Theme.for_screen(surface.get_size(), dark=self.preferences.dark.on())
         self.moment = moment = self.feed.moment(now)
         self.score_file = self.feed.score_file(moment.piece) if moment else None
         self._watch.before_layout()

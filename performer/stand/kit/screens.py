@@ -29,6 +29,10 @@ class Screen:
     def draw(self, ui: Ui) -> None:
         """Draw into `ui.rect`."""
 
+    def height(self, ui: Ui, width: int) -> int:
+        """The pixels that a sheet's content needs at a width. By default, what `size` leaves."""
+        return ui.px(self.size[1] - TITLE_BAR - MARGIN)
+
     def tick(self, now: float) -> None:
         """Called every frame, drawn or not."""
 
@@ -55,7 +59,9 @@ def present(screen: Screen, ui: Ui, close: Tap) -> None:
     else:
         ui.surface.fill(SHADE, ui.rect, pygame.BLEND_RGB_MULT)
         room = ui.rect.inflate(-ui.px(16), -ui.px(16))
-        frame = Rect(0, 0, min(ui.px(screen.size[0]), room.w), min(ui.px(screen.size[1]), room.h))
+        width, margin = min(ui.px(screen.size[0]), room.w), ui.px(MARGIN)
+        height = ui.px(TITLE_BAR) + screen.height(ui, width - 2 * margin) + margin
+        frame = Rect(0, 0, width, min(height, room.h))
         frame.center = room.center
         ui.panel(frame, solid=False)
     ui.hand.sheet = frame
@@ -71,18 +77,19 @@ def present(screen: Screen, ui: Ui, close: Tap) -> None:
 class Picker(Screen):
     """A list to choose from. It closes after a tap, unless it `stays`."""
 
-    TALLEST = 760  # points
+    size = (480, 0)
 
     def __init__(
         self, title: str, rows: Callable[[], Sequence[Row]], *, stays: bool = False
     ) -> None:
         self.title, self._rows, self._stays = title, rows, stays
         self._scroll = Scroll()
-        self._fit(len(rows()))
+
+    def height(self, ui: Ui, width: int) -> int:
+        return ui.px(ROW) * max(1, len(self._rows()))
 
     def draw(self, ui: Ui) -> None:
         rows = self._rows()
-        self._fit(len(rows))
         if not self._stays:
             rows = [replace(row, tap=row.tap and partial(self._picked, row.tap)) for row in rows]
         ui.rows(ui.rect, rows, self._scroll)
@@ -90,7 +97,3 @@ class Picker(Screen):
     def _picked(self, tap: Tap) -> None:
         self.finished = True
         tap()
-
-    def _fit(self, count: int) -> None:
-        # A point to spare a row, because each is rounded to whole pixels.
-        self.size = (480, min(TITLE_BAR + MARGIN + (ROW + 1) * max(count, 1), self.TALLEST))

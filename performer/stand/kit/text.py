@@ -81,7 +81,7 @@ def wrapped(text: str, width: int, size: int, bold: bool = False) -> tuple[str, 
 
 def sentence(message: str) -> str:
     """An error's message, made to stand alone on a screen."""
-    return message[:1].upper() + message[1:]
+    return (message[:1].upper() + message[1:]).replace("`", "")
 
 
 def _runs(text: str) -> list[str]:

@@ -40,7 +40,7 @@ class Theme:
     accent = _Shade((28, 84, 150), (222, 174, 92))
     on_accent = _Shade((255, 255, 255), (22, 18, 10))
     good = _Shade((38, 125, 80), (98, 184, 134))
-    warn = _Shade((178, 98, 8), (244, 146, 66))
+    warn = _Shade((178, 98, 8), (246, 128, 74))
     bad = _Shade((182, 44, 40), (236, 108, 98))
 
     @classmethod

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from performer.feed import Contact
 from performer.stand.kit import DIGITS, Entry, Row, Screen, Scroll, Ui, take_top
+from performer.stand.kit.text import sentence
 
 if TYPE_CHECKING:
     from performer.stand.stand import Stand
@@ -35,7 +36,7 @@ def joining_rows(stand: "Stand") -> list[Row]:
 
 
 class LinkSheet(Screen):
-    size = (480, 420)
+    size = (480, 340)
 
     def __init__(self, stand: "Stand") -> None:
         self._stand, self._scroll, self._drawn = stand, Scroll(), 0.0
@@ -49,7 +50,9 @@ class LinkSheet(Screen):
     def draw(self, ui: Ui) -> None:
         status = self._stand.feed.status
         state = STATES.get(status.contact, "This stand has not joined a rehearsal yet.")
-        words = ui.paragraph(f"{state}\n{status.advice}".strip(), ui.rect.inflate(-ui.px(14), 0))
+        words = ui.paragraph(
+            sentence(f"{state}\n{status.advice}".strip()), ui.rect.inflate(-ui.px(14), 0)
+        )
         rows = joining_rows(self._stand)
         if status.error_ms is not None:
             rows.append(Row("Clock", note=f"within {max(status.error_ms, 0.1):.1f} ms"))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from pygame import Rect
 
 from notation.engraving.view import SPACE_PIXELS
-from performer.stand.kit import Row, Screen, Scroll, Ui, columns, take_left, take_top
+from performer.stand.kit import Row, Screen, Scroll, Ui, columns, take_left, take_right, take_top
 from performer.stand.kit.ui import ROW
 from performer.stand.pedals import pedal_jobs
 from performer.stand.preferences import ZOOM_STEP
@@ -53,19 +53,21 @@ def zoom(stand: "Stand", factor: float) -> None:
 
 class Menu(Screen):
     title = "Menu"
-    size: tuple[float, float] = (740, 900)
+    size = (740, 0)
 
     def __init__(self, stand: "Stand") -> None:
         self._stand, self._scroll = stand, Scroll()
 
+    def height(self, ui: Ui, width: int) -> int:
+        count = _columns(ui, width)
+        longest = max(sum(_height(ui, row) for row in rows) for rows in self._dealt(count))
+        return ui.px(ROW) * (2 // count) + longest
+
     def draw(self, ui: Ui) -> None:
-        count, gap = max(1, min(2, ui.rect.w // ui.px(COLUMN))), ui.px(16)
+        count, gap = _columns(ui, ui.rect.w), ui.px(16)
         lists = self._dealt(count)
-        controls = ui.px(ROW) * (1 if count > 1 else 2)
-        height = controls + max(sum(_height(ui, row) for row in rows) for rows in lists)
-        self.size = (740, 86 + height / ui.theme.scale)
-        with ui.scrolled(ui.rect, height, self._scroll) as whole:
-            top, rest = take_top(whole, controls)
+        with ui.scrolled(ui.rect, self.height(ui, ui.rect.w), self._scroll) as whole:
+            top, rest = take_top(whole, ui.px(ROW) * (2 // count))
             self._draw_controls(ui, top, side_by_side=count > 1)
             for rows, column in zip(lists, columns(rest, count, gap), strict=True):
                 for row in rows:
@@ -109,20 +111,23 @@ class Menu(Screen):
 
 class Keys(Screen):
     title = "Keys"
+    size = (780, 0)
 
     def __init__(self, stand: "Stand") -> None:
         self._scroll, jobs = Scroll(), pedal_jobs(stand.settings)
-        self._lines: list[tuple[str, str]] = []
+        self._lines: list[tuple[list[str], str]] = []
         for action in stand.actions.values():
             pedals = [key for key, job in jobs.items() if job == action.name]
             keys = [key for key in action.keys[:1] if key not in jobs] + pedals
             names = list(dict.fromkeys(key_label(k) for k in keys if not k.startswith("MIDI")))
             if names and action.offered:
-                self._lines.append(("  ".join(_few(names)), action.label.removesuffix("…")))
-        self.size = (760, 86 + KEY_ROW * math.ceil(len(self._lines) / 2) + 12)
+                self._lines.append((_few(names), action.label.removesuffix("…")))
+
+    def height(self, ui: Ui, width: int) -> int:
+        return ui.px(KEY_ROW) * math.ceil(len(self._lines) / _columns(ui, width))
 
     def draw(self, ui: Ui) -> None:
-        count = max(1, min(2, ui.rect.w // ui.px(COLUMN)))
+        count = _columns(ui, ui.rect.w)
         length, height = math.ceil(len(self._lines) / count), ui.px(KEY_ROW)
         with ui.scrolled(ui.rect, length * height, self._scroll) as whole:
             lists = columns(whole, count, ui.px(12))
@@ -130,7 +135,11 @@ class Keys(Screen):
                 column = lists[i // length]
                 line = Rect(column.x, column.y + i % length * height, column.w, height)
                 place, words = take_left(line, ui.px(104), ui.px(14))
-                ui.text(keys, place, 16, ui.theme.accent, True, "right")
+                for key in reversed(keys):
+                    width = max(ui.width(key, 15, True) + ui.px(16), ui.px(30))
+                    cap, place = take_right(place, width, ui.px(5))
+                    ui.box(cap.inflate(0, -ui.px(7)), ui.theme.control, 6)
+                    ui.text(key, cap, 15, bold=True, align="centre")
                 ui.text(label, words, 16)
 
     def key(self, name: str) -> bool:
@@ -141,6 +150,10 @@ class Keys(Screen):
 def _few(names: list[str]) -> list[str]:
     """A pedal answers to many keys: name the arrow, and the one that a hand would use."""
     return names if len(names) <= 2 else [names[0], names[-1]]
+
+
+def _columns(ui: Ui, width: int) -> int:
+    return 2 if width >= 2 * ui.px(COLUMN) else 1
 
 
 def _height(ui: Ui, row: Row) -> int:

@@ -51,7 +51,7 @@ class MidiPedals:
 
 class PedalSheet(Screen):
     title = "Pedals"
-    size = (500, 600)
+    size = (500, 420)
 
     def __init__(self, stand: "Stand") -> None:
         self._stand, self._scroll = stand, Scroll()

@@ -43,7 +43,7 @@ class TempoSheet(Screen):
             label = f"{position.beats} in a bar"
             ui.stepper(stepper, label, cue(f"beats {fewer}"), cue(f"beats {more}"))
             ui.button(reset, "Score", cue("beats score"), on=not leg.beats)
-            ui.row(switch, Row("Count in one bar", count_in.flip, on=bool(count_in)))
+            ui.row(switch, Row("Count in one bar", count_in.flip, on=count_in.on()))
 
     def key(self, name: str) -> bool:
         if name.isdecimal():
