@@ -16,14 +16,14 @@ from machine import clock, network
 SERVICE = "_battuta._udp.local."
 INTERFACE_CHECK_SECONDS = 2.0
 # The library's own browser asks at 0, 1, 5 and 14 s, so two lost packets would cost five seconds.
-FIRST_ASK_SECONDS, ASK_BACKOFF, LAST_ASK_SECONDS = 0.3, 1.15, 3.0
-_PTR, _IN, _UNICAST_REPLY = 12, 1, 0x8000  # RFC 1035, and RFC 6762 section 5.4
+FIRST_ASK_SECONDS, ASK_BACKOFF, LAST_ASK_SECONDS = 0.15, 1.2, 3.0
+_PTR, _IN = 12, 1  # RFC 1035
 
 
 class _Zeroconf:
     """Keeps a `Zeroconf` open on the present interfaces, which the library reads only once."""
 
-    step_seconds = INTERFACE_CHECK_SECONDS
+    unicast, step_seconds = False, INTERFACE_CHECK_SECONDS
 
     def __init__(self) -> None:
         self._closing = threading.Event()
@@ -35,7 +35,7 @@ class _Zeroconf:
         self._thread.join(1.0)
 
     def _opened(self, zeroconf: Zeroconf, addresses: list[str]) -> None:
-        raise NotImplementedError
+        """Called whenever the interfaces have changed."""
 
     def _step(self, zeroconf: Zeroconf) -> None:
         """Called every `step_seconds`."""
@@ -44,7 +44,7 @@ class _Zeroconf:
         while not self._closing.is_set():
             addresses = network.addresses()
             try:
-                with Zeroconf(interfaces=addresses) as zeroconf:
+                with Zeroconf(interfaces=addresses, unicast=self.unicast) as zeroconf:
                     self._opened(zeroconf, addresses)
                     self._serve(zeroconf, addresses)
             except (OSError, RuntimeError, Error):  # no multicast here, for now
@@ -81,39 +81,35 @@ class Advertisement(_Zeroconf):
         zeroconf.register_service(service, cooperating_responders=True)
 
 
-class Search(_Zeroconf):
-    step_seconds = 0.1
+class Search:
+    def __init__(self, found: Callable[[tuple[str, int]], None]) -> None:
+        """`found` is called on other threads, once or more for each address."""
+        self._asker, self._hearer = _Asker(found), _Hearer(found)
+
+    def insist(self, eager: bool) -> None:
+        """Whether to keep asking. If not, only a conductor that announces itself is heard."""
+        self._asker.eager = eager
+
+    def close(self) -> None:
+        self._asker.close()
+        self._hearer.close()
+
+
+class _Hearer(_Zeroconf):
+    step_seconds = 0.25
 
     def __init__(self, found: Callable[[tuple[str, int]], None]) -> None:
-        """`found` is called on the search's thread, once or more for each address."""
-        self.eager = True  # whether to ask; if not, only announcements are heard
         self._found = found
+        self._told: set[str] = set()
         super().__init__()
 
-    def _opened(self, zeroconf: Zeroconf, addresses: list[str]) -> None:
-        self._told: set[str] = set()
-        self._ask_at, self._interval, self._asked = 0.0, FIRST_ASK_SECONDS, 0
-
     def _step(self, zeroconf: Zeroconf) -> None:
-        if not self.eager:
-            self._interval = FIRST_ASK_SECONDS
-        elif clock.now() >= self._ask_at:
-            self._ask(zeroconf)
-        for record in zeroconf.cache.entries_with_name(SERVICE):
-            if isinstance(record, DNSPointer) and record.alias not in self._told:
-                with suppress(Error):  # somebody's name is not a legal one
-                    self._tell(zeroconf, ServiceInfo(SERVICE, record.alias))
-
-    def _ask(self, zeroconf: Zeroconf) -> None:
-        # A multicast answer comes at most once a second, and a unicast one reaches only one of
-        # the programs on a machine. So ask for each in turn.
-        question = DNSOutgoing(0)
-        question.add_question(DNSQuestion(SERVICE, _PTR, _IN | _UNICAST_REPLY * (self._asked % 2)))
-        zeroconf.send(question)
-        self._asked += 1
-        self._ask_at = clock.now() + self._interval
-        self._interval = min(self._interval * ASK_BACKOFF, LAST_ASK_SECONDS)
-        self._told.clear()
+        records = zeroconf.cache.entries_with_name(SERVICE)
+        listed = {record.alias for record in records if isinstance(record, DNSPointer)}
+        self._told &= listed
+        for name in listed - self._told:
+            with suppress(Error):  # somebody's name is not a legal one
+                self._tell(zeroconf, ServiceInfo(SERVICE, name))
 
     def _tell(self, zeroconf: Zeroconf, service: ServiceInfo) -> None:
         if service.load_from_cache(zeroconf) and service.port:
@@ -122,3 +118,29 @@ class Search(_Zeroconf):
             for address in service.parsed_addresses():
                 if ":" not in address and (address.startswith("127.") or not on_loopback):
                     self._found((address, service.port))
+
+
+class _Asker(_Hearer):
+    """Asks from a port of its own, which every conductor answers at once (RFC 6762, section 6.7).
+
+    An answer by multicast can be a second late, and by then a stand has joined the other rehearsal.
+    """
+
+    unicast, step_seconds = True, 0.05
+    eager = True
+
+    def _opened(self, zeroconf: Zeroconf, addresses: list[str]) -> None:
+        self._ask_at, self._interval = 0.0, FIRST_ASK_SECONDS
+
+    def _step(self, zeroconf: Zeroconf) -> None:
+        self.step_seconds = _Asker.step_seconds if self.eager else _Hearer.step_seconds
+        if not self.eager:
+            self._interval = FIRST_ASK_SECONDS
+        elif clock.now() >= self._ask_at:
+            # A responder ignores the very same bytes twice in a second, hence the random id.
+            question = DNSOutgoing(0, multicast=False, id_=secrets.randbits(16))
+            question.add_question(DNSQuestion(SERVICE, _PTR, _IN))
+            zeroconf.send(question)
+            self._ask_at = clock.now() + self._interval
+            self._interval = min(self._interval * ASK_BACKOFF, LAST_ASK_SECONDS)
+        super()._step(zeroconf)

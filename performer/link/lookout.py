@@ -14,7 +14,7 @@ PING_LIFE_SECONDS = 2.0  # an answer that takes longer counts as lost
 FRESH_SECONDS = 3.0  # a new address is tried hard for this long
 FRESH_PROBE_SECONDS, PROBE_SECONDS = 0.08, 0.7
 IN_SIGHT_SECONDS = 5.0
-SETTLE_SECONDS = 0.35  # after the first answer, for others to show that there is a choice
+SETTLE_SECONDS = 0.5  # after the first answer, for others to show that there is a choice
 MOST_ADDRESSES = 64
 
 

@@ -234,7 +234,7 @@ class Link:
     def _keep_looking(self) -> None:
         lost = self.status.contact in (Contact.SEARCHING, Contact.CHOOSING, Contact.ON_ITS_OWN)
         if self._search:
-            self._search.eager = lost
+            self._search.insist(lost)
         elif not self._follower.wishes.address or self.status.contact is Contact.ON_ITS_OWN:
             from machine.discovery import Search  # slow to import, and not always needed
 

@@ -100,8 +100,9 @@ async def main():
 asyncio.run(main())
 """
 OWN_NETWORK = (
-    "ip link set lo up && ip link add a type veth peer name b && ip address add 10.9.0.1/24 dev a"
-    " && ip link set a up && ip link set b up && ip route add default dev a"
+    "ip link set lo up && ip link add near type veth peer name far && ip link set far up"
+    " && ip address add 10.9.0.1/24 dev near && ip link set near up"
+    " && ip route add default dev near"
 )
 
 

@@ -131,7 +131,7 @@ def test_a_namesake_on_the_same_machine_is_another_rehearsal(nodes, name, duet):
     for _ in range(2):
         conduct(nodes, duet, "--name", name)
     with closing(Link(Store(nodes.folder / "stand"), name)) as link:
-        wait_until(lambda: link.status.contact in (Contact.CHOOSING, Contact.IN_STEP))
+        assert len(wait_until(lambda: link.status.offers)) == 2
     assert "several rehearsals" in nodes.run("cue", "--rehearsal", name, "start", code=2)
 
 
