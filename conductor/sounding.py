@@ -21,21 +21,21 @@ ROLL_CALL_SECONDS = 0.25
 def accompany(conductor: Conductor, mixer: Mixer) -> None:
     """Have a mixer's speaker follow the rehearsal, and know who is absent."""
     speaker = mixer.speaker
-    lines = Lines(lambda piece: conductor.score(piece.score), speaker.complain)
+    lines = Lines(lambda piece: conductor.store.file(piece.score), speaker.complain)
 
     def publish() -> None:
         # The sound has a thread of its own, so it is handed a whole view and never looks at ours.
         piece, state = conductor.piece, conductor.state
         a4_hz = state.notices.get("a4", 440)
-        view = piece and View(piece, state.transport, conductor.clock_offset, a4_hz)
+        view = View(piece, state.transport, conductor.clock_offset, a4_hz) if piece else None
         seat()
         speaker.follow(lambda: view, lines.of)
 
     def seat() -> None:
         parts = conductor.piece.parts if conductor.piece else ()
-        taken = {seat.report.part for seat in conductor.roster.present(conductor.now())}
-        present = {i for i, name in enumerate(parts) if clipped(name) in taken or name in taken}
-        if (parts, present) != (mixer.parts, mixer.present):
+        taken = {clipped(seat.report.part) for seat in conductor.roster.present(conductor.now())}
+        present = {i for i, name in enumerate(parts) if clipped(name) in taken}
+        if parts != mixer.parts or present != mixer.present:
             mixer.seat(parts, present)
 
     conductor.watch(publish)

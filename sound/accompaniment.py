@@ -74,8 +74,8 @@ class Accompanist:
         chosen = {part for part in self.lines if stretch.sounding and levels.get(part)}
         going_on = set() if stretch.broken else chosen & self._playing
         self._playing = chosen
-        for note in [note for note in self._sounding if note.part not in going_on]:
-            yield from self._end(note, stretch.start)
+        for cut in [note for note in self._sounding if note.part not in going_on]:
+            yield from self._end(cut, stretch.start)
         entries = [
             (note, part)
             for part in chosen

@@ -1,5 +1,6 @@
 """The mixing desk: timed messages and recordings go in, blocks of samples come out."""
 
+import math
 import threading
 from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable
@@ -11,7 +12,8 @@ import numpy as np
 from protocol.midi_state import Timed
 from sound.synth import Instrument, Samples
 
-KNEE = 0.7  # louder samples are rounded off instead of clipping
+KNEE = 0.7  # instruments are turned down to this, and what still passes it is rounded off
+RECOVERY_SECONDS = 1.5  # in which the gain comes back by a factor of e
 
 
 @dataclass(slots=True)
@@ -31,6 +33,7 @@ class Desk:
         self._lock = threading.Lock()
         self._messages: dict[Instrument, list[Timed]] = {}
         self._clips: list[Clip] = []
+        self._gain = 1.0
 
     def send(self, instrument: Instrument, messages: Iterable[Timed]) -> None:
         with self._lock:
@@ -62,9 +65,18 @@ class Desk:
         for instrument, messages in due.items():
             placed = [(self._frame(time, start), message) for time, message in messages]
             block += instrument.render(start, frames, placed)
+        self._ride(block)
         for clip in clips:
             self._mix_in(clip, block, start)
         return _limited(block)
+
+    def _ride(self, block: Samples) -> None:
+        """Turn a tutti down as a hand on the fader would, since rounding it all off distorts."""
+        recovered = self._gain * math.exp(len(block) / self.rate / RECOVERY_SECONDS)
+        gain = min(recovered, KNEE / max(float(np.abs(block).max()), KNEE))
+        if min(gain, self._gain) < 1:
+            block *= np.linspace(self._gain, gain, len(block), dtype=np.float32)[:, None]
+        self._gain = gain
 
     def _frame(self, time: float, start: float) -> int:
         return max(0, round((time - start) * self.rate))

@@ -16,7 +16,7 @@ from protocol.midi_state import Timed
 from sound.ports import Output
 from sound.synth import Placed, Samples
 
-SOUNDFONT_GAIN_DB = -6  # about as loud as the built-in sounds
+SOUNDFONT_GAIN_DB = -3  # about as loud as the built-in sounds
 
 
 class SoundFont:

@@ -15,7 +15,7 @@ Samples = NDArray[np.float32]  # frames by two channels, unless it is said to be
 Placed = tuple[int, bytes]  # a frame of the block, and the MIDI message for it
 
 OSCILLATORS = 256  # a note takes one or two; past this the faintest gives way
-LEVEL = 0.22  # of one note at full velocity, which leaves room for an orchestra
+LEVEL = 0.5  # of one note at full velocity: right for a few players; the desk rides a tutti down
 INAUDIBLE = 1e-5
 HIGHEST_HZ = 9000  # harmonics above this add only glare, and would alias when bent
 VIBRATO_HZ, WHEEL_CENTS = 5.5, 40
@@ -132,7 +132,8 @@ class Synth:
         rows["phase"] = phase[:, -1] + step
         phase >>= 32 - TABLE_BITS
         phase += (places * TABLE_SIZE).astype(np.uint32)[:, None]
-        return self._waves.ravel().take(phase)
+        signal: Samples = self._waves.ravel().take(phase)
+        return signal
 
     def _shape(self, signal: Samples, rows: NDArray[np.void], volume: NDArray[np.float64]) -> None:
         """Multiply by the envelopes, and move the rows on by one block."""

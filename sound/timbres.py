@@ -27,7 +27,7 @@ class Layer:
     release: float = 0.12
     vibrato: float = 0.0  # cents either way
     hz: float = 0.0  # a drum's own pitch
-    touch: float = 1.5  # the power of the velocity: higher for the layer that brings brightness
+    touch: float = 1.25  # the power of the velocity: higher for the layer that brings brightness
 
 
 Timbre = tuple[Layer, ...]

@@ -1,19 +1,17 @@
 """Keeps a stand's speaker with its music, and puts it in the menu."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from machine import clock
-from notation.reading.score import Score
-from performer.link import Link
 from performer.sound.screen import SoundScreen
 from performer.stand.stand import Stand
 from performer.stand.tools import Action, Tool
 from protocol.errors import BattutaError
 from protocol.midi_wire import DEFAULT_BUFFER_SECONDS, TOPIC
 from protocol.osc import MalformedError
-from protocol.piece import Piece
 from sound.lines import Lines
 from sound.mixer import Mixer
 from sound.playhead import View
@@ -24,12 +22,20 @@ REMEMBERED = ("subdivide", "click_level")
 DELAY = "sound delay ms"
 
 
+@runtime_checkable
+class Listening(Protocol):
+    """The feed of a stand in a rehearsal. A stand that is alone never imports its class."""
+
+    def listen(self, topic: str, callback: Callable[[bytes, float], None] | None) -> None: ...
+
+
 class SoundTool(Tool):
     def __init__(self, stand: Stand, mixer: Mixer) -> None:
         self._stand, self.mixer, self.speaker = stand, mixer, mixer.speaker
         self._playout: Playout | None = None
         self._checked = False
-        self.speaker.follow(self._view, Lines(self._score, self.speaker.complain).of)
+        lines = Lines(lambda piece: stand.feed.score_file(piece), self.speaker.complain)
+        self.speaker.follow(self._view, lines.of)
         self.speaker.latency = stand.settings.get(DELAY, 0) / 1000
         self.speaker.mix = replace(self.speaker.mix, **stand.settings.get("sound", {}))
         if moment := stand.feed.moment(clock.now()):  # alone: a wrong name is bad input
@@ -62,7 +68,7 @@ class SoundTool(Tool):
         if playout := self._playout:
             self._playout = None
             playout.close()
-        if isinstance(link := self._stand.feed, Link):
+        if isinstance(link := self._stand.feed, Listening):
             if on:
                 self._playout = Playout(DEFAULT_BUFFER_SECONDS, self.speaker.perform)
             link.listen(TOPIC, self._heard if on else None)
@@ -77,9 +83,6 @@ class SoundTool(Tool):
         if not (moment := feed.moment(now)):
             return None
         return View(moment.piece, moment.transport, moment.time - now, feed.notices.get("a4", 440))
-
-    def _score(self, piece: Piece) -> Score | None:
-        return self._stand.score
 
     def _actions(self) -> list[Action]:
         stand, speaker, mixer = self._stand, self.speaker, self.mixer
@@ -107,7 +110,7 @@ class SoundTool(Tool):
                 run=lambda: self.hear_midi(self._playout is None),
                 group="Sound",
                 on=lambda: self._playout is not None,
-                available=lambda: isinstance(stand.feed, Link) or self._playout is not None,
+                available=lambda: isinstance(stand.feed, Listening) or self._playout is not None,
             ),
             Action(
                 name="mixer",

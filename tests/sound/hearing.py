@@ -1,6 +1,5 @@
 """What a listener would say about some samples."""
 
-import time
 import wave
 
 import numpy as np
@@ -23,11 +22,3 @@ def read_wav(path):
     with wave.open(str(path)) as file:
         samples = np.frombuffer(file.readframes(file.getnframes()), np.int16)
         return samples.reshape(-1, 2) / 32767, file.getframerate()
-
-
-def wait_for(condition, seconds=30):
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.01)
-    return result

@@ -89,6 +89,13 @@ def test_more_notes_than_oscillators_neither_clip_nor_stick():
     assert synth.oscillators == 0
 
 
+def test_a_tutti_is_turned_down_and_not_distorted():
+    chord = [bytes([0xC0 | n, 73]) for n in range(9)] + [
+        bytes([0x90 | n, 57, 127]) for n in range(9)
+    ]
+    assert 0.6 < peak(rendered(Synth(RATE), {0: chord}, 0.5), 0.2, 0.5) < 0.75
+
+
 def test_a_recording_at_another_rate_keeps_its_time_pitch_and_length():
     desk, tone = Desk(RATE), 0.5 * np.cos(2 * np.pi * 330 * np.arange(8000) / 16_000)
     desk.add(Clip(0.1, tone.astype(np.float32), 16_000))

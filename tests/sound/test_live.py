@@ -15,7 +15,8 @@ from protocol.midi_state import MidiState
 from sound import ports
 from sound.midi_udp import Pairing
 from sound.relay import Playout, Transmitter
-from tests.sound.hearing import pitch_hz, read_wav, wait_for
+from tests.processes import wait_until
+from tests.sound.hearing import pitch_hz, read_wav
 from tests.sound.midi import hexes, smf, sounding
 from tests.sound.ports import KEYBOARD, MODULE
 
@@ -65,10 +66,10 @@ def test_a_keyboard_plays_a_module_and_stopping_the_sender_lifts_its_keys(studio
         with closing(Transmitter("stage piano", 0.999)) as transmitter:
             studio[KEYBOARD].play(mido.Message("program_change", program=5))
             transmitter.start(lambda datagram: playout.accept(datagram, clock.now()))
-            wait_for(lambda: studio[MODULE].heard == [b"\xc0\x05"])
+            wait_until(lambda: studio[MODULE].heard == [b"\xc0\x05"])
             studio[KEYBOARD].play(mido.Message("note_on", note=60))
-            wait_for(lambda: sounding(MidiState(studio[MODULE].heard)))
-        wait_for(lambda: not sounding(MidiState(studio[MODULE].heard)))
+            wait_until(lambda: sounding(MidiState(studio[MODULE].heard)))
+        wait_until(lambda: not sounding(MidiState(studio[MODULE].heard)))
 
 
 @pytest.mark.parametrize(

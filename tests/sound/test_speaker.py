@@ -18,7 +18,8 @@ from sound.outputs import FrameTimes
 from sound.playhead import View
 from sound.speaker import Speaker, Tone
 from tests.pieces import Study
-from tests.sound.hearing import onsets, pitch_hz, read_wav, wait_for
+from tests.processes import wait_until
+from tests.sound.hearing import onsets, pitch_hz, read_wav
 from tests.sound.midi import sounding
 from tests.sound.ports import MODULE
 
@@ -93,7 +94,7 @@ def test_the_wav_holds_clicks_a_beat_apart_to_the_sample(tmp_path):
     speaker = Speaker(Outputs(wav=tmp_path / "out.wav"), pytest.fail)
     speaker.mix = Mix(click=True)
     follow(speaker, clock.now() + 0.1, tempo=500)
-    wait_for(lambda: len(speaker.clicks(0)) > 5)
+    wait_until(lambda: len(speaker.clicks(0)) > 5)
     speaker.close()
     assert np.diff(onsets(*read_wav(tmp_path / "out.wav")))[1:4] == pytest.approx(4800, abs=4)
 
@@ -102,10 +103,10 @@ def test_given_notes_sound_until_hushed(tmp_path):
     path = tmp_path / "out.wav"
     speaker = Speaker(Outputs(wav=path), pytest.fail)
     speaker.play([Tone(69, 0, 60), Tone(40, 50, 1)], program=71)
-    wait_for(lambda: path.stat().st_size > 80_000)
+    wait_until(lambda: path.stat().st_size > 80_000)
     speaker.hush()
     hushed = path.stat().st_size
-    wait_for(lambda: path.stat().st_size > hushed + 60_000)
+    wait_until(lambda: path.stat().st_size > hushed + 60_000)
     speaker.close()
     samples, rate = read_wav(path)
     assert pitch_hz(samples, rate) == pytest.approx(440, abs=1) and not samples[-2000:].any()
@@ -115,7 +116,7 @@ def test_midi_out_plays_the_part_and_closing_ends_its_note(studio):
     speaker = Speaker(Outputs(headless=True, midi_out="module"), pytest.fail)
     speaker.mix, heard = Mix(parts={0: 0.8}), studio[MODULE].heard
     follow(speaker, clock.now())
-    wait_for(lambda: sounding(MidiState(heard)) == {(0, 69)})
+    wait_until(lambda: sounding(MidiState(heard)) == {(0, 69)})
     speaker.close()
     assert b"\xc0\x49" in heard and not sounding(MidiState(heard))
 
