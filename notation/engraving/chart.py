@@ -125,7 +125,7 @@ class Chart:
     def pitch_point(
         self, quarter: float, part: int, midi: float
     ) -> tuple[int, float, float] | None:
-        """Where a sounding pitch lies at a quarter: on the written note's head, if it is in tune."""
+        """Where a sounding pitch lies at a quarter: on the note's head, if it is in tune."""
         point, found = self.point(quarter), self.head(quarter, part, midi)
         if point is None:
             return None

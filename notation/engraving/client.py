@@ -18,7 +18,7 @@ from notation.engraving.cache import Shelf, key_of
 from notation.engraving.engraving import Engraving, Need, Urgency
 from notation.engraving.layout import Line
 from notation.engraving.view import View
-from notation.engraving.worker import CrashError, Worker
+from notation.engraving.worker import PATIENCE_SECONDS, CrashError, Worker
 from protocol.errors import BattutaError
 from protocol.piece import Piece
 
@@ -35,7 +35,7 @@ class Engraver:
         self._changed = threading.Condition()
         self._open: dict[str, Engraving] = {}  # the one opened longest ago first
         self._most_open = most_open
-        self._drawings: deque[tuple[Future[bytes], str, int]] = deque()
+        self._errands: deque[tuple[Future[bytes], str, tuple[object, ...]]] = deque()
         self._closed = False
         self._until_pruning = PRUNE_EVERY // 10
         self.workers = [Worker() for _ in range(workers)]
@@ -57,7 +57,7 @@ class Engraver:
         with self._changed:
             music = self._open.pop(key_of(piece, view), None)
             if music is None or music.closed or music.error:
-                music = Engraving(path, piece, view, near, self._changed)
+                music = Engraving(path, piece, view, near, self._changed, self._errand)
             self._open = {k: m for k, m in self._open.items() if not m.closed} | {music.key: music}
             if self._closed or len(self._open) > self._most_open:
                 self._open.pop(next(iter(self._open))).close()
@@ -66,27 +66,32 @@ class Engraver:
 
     def rasterise(self, svg: str, longest: int) -> Future[bytes]:
         """Any SVG as a PNG with a transparent ground, whose longer side is `longest` pixels."""
-        future: Future[bytes] = Future()
-        with self._changed:
-            self._drawings.append((future, svg, longest))
-            if self._closed:
-                self._drawings.pop()[0].cancel()
-            self._changed.notify_all()
-        return future
+        return self._errand("rasterise", svg, longest)
 
     def close(self) -> None:
         with self._changed:
             self._closed = True
             for music in self._open.values():
                 music.close()
-            while self._drawings:
-                self._drawings.pop()[0].cancel()
+            while self._errands:
+                self._errands.pop()[0].cancel()
             self._open.clear()
             self._changed.notify_all()
         for worker in self.workers:
             worker.close()
         for thread in self._threads:
             thread.join()
+
+    def _errand(self, job: str, *arguments: object) -> Future[bytes]:
+        """A job that is no line of an engraving."""
+        future: Future[bytes] = Future()
+        with self._changed:
+            if self._closed:
+                future.cancel()
+            else:
+                self._errands.append((future, job, arguments))
+                self._changed.notify_all()
+        return future
 
     def _serve(self, worker: Worker) -> None:
         with suppress(BattutaError):  # the first job will tell
@@ -100,14 +105,14 @@ class Engraver:
             task(worker)
 
     def _next_task(self) -> Callable[[Worker], None] | None:
-        needs = [(need, music) for music in self._open.values() if (need := music.need())]
+        needs = [(need, music) for music in self._open.values() if (need := music.need)]
         most = min(needs, key=lambda pair: pair[0].urgency, default=None)
-        if self._drawings and (most is None or most[0].urgency > Urgency.ASKED):
-            return partial(_rasterise, *self._drawings.popleft())
+        if self._errands and (most is None or most[0].urgency > Urgency.ASKED):
+            return partial(_run_errand, *self._errands.popleft())
         if most is None:
             return None
         need, music = most
-        music.busy.add(need.line)
+        music.begin(need)
         return partial(self._meet, music, need)
 
     def _meet(self, music: Engraving, need: Need, worker: Worker) -> None:
@@ -122,9 +127,8 @@ class Engraver:
             named = isinstance(error, CrashError)
             take = partial(music.fail, f"{music.order.path}: {error}" if named else str(error))
         with self._changed:
-            music.busy.discard(need.line)
             take()
-            self._changed.notify_all()
+            music.finish(need)
 
     def _line(self, worker: Worker, music: Engraving, need: Need) -> tuple[Line, bytes | None]:
         shelf, line = Shelf(music.key), music.lines[need.line]
@@ -158,9 +162,12 @@ class Engraver:
             return worker.call(job, music.order, *arguments)
 
 
-def _rasterise(future: Future[bytes], svg: str, longest: int, worker: Worker) -> None:
+def _run_errand(
+    future: Future[bytes], job: str, arguments: tuple[object, ...], worker: Worker
+) -> None:
     if future.set_running_or_notify_cancel():
         try:
-            future.set_result(worker.call("rasterise", svg, longest, seconds=SVG_SECONDS))
+            seconds = SVG_SECONDS if job == "rasterise" else PATIENCE_SECONDS
+            future.set_result(worker.call(job, *arguments, seconds=seconds))
         except BattutaError as error:
             future.set_exception(error)

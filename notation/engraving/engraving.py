@@ -1,7 +1,7 @@
 """One view of one piece while it is being engraved: what is there, and what is needed next."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
 from enum import IntEnum
@@ -43,7 +43,13 @@ class Engraving:
     """Nothing here waits, and any thread may call."""
 
     def __init__(
-        self, path: Path, piece: Piece, view: View, near: float, changed: threading.Condition
+        self,
+        path: Path,
+        piece: Piece,
+        view: View,
+        near: float,
+        changed: threading.Condition,
+        errand: Callable[..., Future[bytes]],
     ) -> None:
         self.key = key_of(piece, view)
         self.piece, self.view = piece, view
@@ -52,9 +58,11 @@ class Engraving:
         self.error = ""  # why there will be no layout
         self.revision = 0  # grows with each new layout and picture
         self.closed = False
-        self.busy: set[int] = set()  # lines that a worker has in hand; -1 is the plan
         self.lines: list[Line] = []  # the best known of each, not yet laid end to end
-        self._changed = changed
+        self._changed, self._errand = changed, errand
+        self._busy: set[int] = set()  # lines that a worker has in hand; -1 is the plan
+        self._need: Need | None = Need(Urgency.PLAN)
+        self._signatures: dict[int, Future[bytes]] = {}
         self._near, self._cursor = near, 0
         self._rough: Chart | None = None
         self._pictures: dict[int, bytes] = {}
@@ -72,7 +80,7 @@ class Engraving:
                 with self._changed:
                     self._cursor = cursor
                     self._publish()
-                    self._changed.notify_all()
+                    self._reconsider()
 
     def picture(self, index: int) -> bytes | None:
         """A line's PNG, or None until it is there and the layout has that line's true size."""
@@ -82,7 +90,7 @@ class Engraving:
                 self._asked[index] = None
                 if len(self._asked) > MOST_ASKED:
                     del self._asked[next(iter(self._asked))]
-                self._changed.notify_all()
+                self._reconsider()
         return png if self.layout and png and self.layout.lines[index].exact else None
 
     def laid_out(self, complete: bool = False) -> Future[Layout]:
@@ -97,8 +105,32 @@ class Engraving:
         with self._changed:
             self._awaited_pictures.setdefault(index, []).append(future)
             self._answer()
-            self._changed.notify_all()
+            self._reconsider()
         return future
+
+    def signed(self, signature: int) -> Future[bytes]:
+        """A PNG of the names, clefs and keys of a `Box.signature`, as high as the endless line."""
+        with self._changed:
+            future = self._signatures.get(signature)
+            if future is None or future.cancelled():
+                if len(self._signatures) >= MOST_ASKED:
+                    self._signatures.clear()
+                future = self._signatures[signature] = self._errand(
+                    "signature", self.order, signature
+                )
+                future.add_done_callback(lambda _: self._revise())
+            return future
+
+    def signature(self, quarter: float) -> bytes | None:
+        """The same for a quarter of the layout, or None until it is drawn."""
+        if self.layout is None:
+            return None
+        future = self.signed(self.layout.box_at(quarter)[1].signature)
+        return (
+            future.result()
+            if future.done() and not (future.cancelled() or future.exception())
+            else None
+        )
 
     def close(self) -> None:
         """Stop working on it. Its layout and the pictures at hand stay."""
@@ -108,10 +140,17 @@ class Engraving:
 
     # The rest is for the `Engraver`, which holds the lock.
 
+    @property
     def need(self) -> Need | None:
-        if self.closed or self.error:
-            return None
-        return next((need for need in self._needs() if need.line not in self.busy), None)
+        return None if self.closed or self.error else self._need
+
+    def begin(self, need: Need) -> None:
+        self._busy.add(need.line)
+        self._reconsider()
+
+    def finish(self, need: Need) -> None:
+        self._busy.discard(need.line)
+        self._reconsider()
 
     def take_plan(self, layout: Layout) -> None:
         self.lines = list(layout.lines)
@@ -126,7 +165,7 @@ class Engraving:
             self._asked.pop(line.index, None)
             self._pictures[line.index] = png
             self.revision += 1
-        self._publish()
+        self._publish(anyway=line.failed)
         self._answer()
         size = sum(map(len, self._pictures.values()))
         for index in sorted(self._pictures, key=self._distance, reverse=True):
@@ -137,6 +176,14 @@ class Engraving:
         self.error = message
         self.revision += 1
         self._answer()
+
+    def _revise(self) -> None:
+        with self._changed:
+            self.revision += 1
+
+    def _reconsider(self) -> None:
+        self._need = next((need for need in self._needs() if need.line not in self._busy), None)
+        self._changed.notify_all()
 
     def _needs(self) -> Iterator[Need]:
         if not self.lines:
@@ -168,15 +215,15 @@ class Engraving:
 
         return range(reach(-1, SCREENS_BEHIND), reach(1, SCREENS_AHEAD) + 1)
 
-    def _publish(self) -> None:
+    def _publish(self, *, anyway: bool = False) -> None:
         """Replace the layout, but only when that changes something that the player would see."""
         old, near = self.layout, self._neighbourhood()
-        if self._rough is None or (old and old.complete):
+        if self._rough is None or (old and old.complete and not anyway):
             return
         if not all(self.lines[i].exact for i in near):
             return
         stale = old is None or not all(old.lines[i].exact for i in (*near, *self._pictures))
-        if stale or all(line.exact for line in self.lines):
+        if stale or anyway or all(line.exact for line in self.lines):
             self.layout = self._rough.layout.with_lines(self.lines)
             self.revision += 1
             self._answer()

@@ -23,6 +23,7 @@ FAMILIES = (range(40, 46), range(52, 55), range(56, 64), range(64, 80))
 @dataclass(frozen=True, slots=True)
 class Excerpt:
     xml: str
+    slots: range  # those of the line, and its neighbours
     page: int  # that holds the line, from 1
 
 
@@ -48,7 +49,7 @@ def write_excerpt(plan: Plan, index: int) -> Excerpt:
             part.append(measure)
             part.extend(_swallowed(measure) for _ in range(plan.slots[at].count - 1))
     leads = whole.start < line.start and not plan.view.endless
-    return Excerpt(serialised(root).decode(), 2 if leads else 1)
+    return Excerpt(serialised(root).decode(), whole, 2 if leads else 1)
 
 
 def _with_neighbours(plan: Plan, line: range) -> range:
@@ -110,17 +111,18 @@ def _measure(plan: Plan, source: Source, at: int, whole: range) -> Element:
 
     in_force = source.bars[before.last].closing if before else {}
     attributes = _changes(in_force, bar.opening, source.staves if before is None else 0)
-    if slot.count > 1:
-        put(etree.SubElement(attributes, "measure-style"), "multiple-rest", slot.count)
     if len(attributes):
         measure.insert(0, attributes)
+    if slot.count > 1:  # last, because verovio reads no further in the bar
+        style = etree.SubElement(etree.SubElement(measure, "attributes"), "measure-style")
+        put(style, "multiple-rest", slot.count)
     return measure
 
 
 def _changes(in_force: Setting, wanted: Setting, staves: int) -> Element:
     """What must be said to get from one setting to another: everything, at first."""
     if staves:
-        wanted = _defaults(staves) | wanted | {("staves", ""): b"<staves>%d</staves>" % staves}
+        wanted = wanted | {("staves", ""): b"<staves>%d</staves>" % staves}
     attributes = etree.Element("attributes")
     for key in sorted(wanted, key=lambda key: (SETTINGS.index(key[0]), key[1])):
         if in_force.get(key) != wanted[key] and (staves or key[0] != "staves"):
@@ -128,15 +130,9 @@ def _changes(in_force: Setting, wanted: Setting, staves: int) -> Element:
     return attributes
 
 
-def _defaults(staves: int) -> Setting:
-    treble = b'<clef number="%d"><sign>G</sign><line>2</line></clef>'
-    return {("clef", str(n)): treble % n for n in range(1, staves + 1)}
-
-
 def _as_multi_rest(first: Element, last: Element) -> None:
     """The rest starts with the signs of its first bar, and ends with the barline of its last."""
-    for barline in first.findall("barline"):
-        remove(barline)
+    etree.strip_elements(first, "barline", "note", "backup", "forward", "offset")
     first.extend(last.findall("barline"))
 
 

@@ -34,6 +34,12 @@ def draw(order: Order, index: int) -> bytes:
     return png
 
 
+def signature(order: Order, written: int) -> bytes:
+    if not (order.view.endless and 0 <= written < len(_plan(order).bars)):
+        raise BattutaError(f"no signature {written} in this view")
+    return press.draw(press.signature(_plan(order), written))
+
+
 def apologise(line: Line, numbers: list[str]) -> bytes:
     return press.draw(press.failure(line, numbers))
 

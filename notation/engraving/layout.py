@@ -43,6 +43,7 @@ class Box:
     right: float
     onsets: tuple[tuple[float, float], ...] = ()  # quarters into the bar, and x; both rise
     heads: tuple[Head, ...] = ()
+    signature: int = 0  # the first written bar that starts with the same clefs and keys
 
 
 @dataclass(frozen=True, slots=True)

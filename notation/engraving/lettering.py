@@ -9,6 +9,7 @@ from notation.engraving.layout import Line
 from notation.engraving.plan import Plan
 from notation.engraving.proof import SPACE, SVG, Proof
 
+SMALL = f"{1.5 * SPACE}"
 # In place of verovio's own style sheet, whose selectors are slow in resvg.
 STYLE = (
     "path,rect,ellipse,polygon,polyline{stroke:black}"
@@ -18,13 +19,30 @@ STYLE = (
 
 
 def letter(proof: Proof, plan: Plan, index: int) -> None:
+    _number_bars(proof, endless=plan.view.endless)
+    _number_rests(proof, plan, index)
+
+
+def _number_bars(proof: Proof, *, endless: bool) -> None:
+    """verovio centres a number on its barline, and lets it run off the page or into the notes."""
+    numbers = (g for g in proof.drawing.iter(f"{SVG}g") if g.get("class", "").startswith("mNum"))
+    for text in [text for number in numbers for text in number.iter(f"{SVG}text")]:
+        if endless:  # where every bar has one
+            text.attrib.update({"y": f"{proof.staff_tops[0] - SPACE / 2}", "fill": "#555"})
+            for span in text.iterfind(".//*[@font-size]"):
+                span.set("font-size", SMALL)
+        elif float(text.get("x", "0")) < proof.left + 2 * SPACE:
+            text.attrib.update({"x": f"{proof.left + SPACE / 3}", "text-anchor": "start"})
+
+
+def _number_rests(proof: Proof, plan: Plan, index: int) -> None:
     """Put under each multi-bar rest the numbers of its bars, so that any of them can be found."""
     for at in plan.lines[index]:
         slot = plan.slots[at]
         if slot.count > 1:
             x, y = proof.middle_of_rest(at), proof.staff_tops[0] + 5.6 * SPACE
             place = {"x": f"{x}", "y": f"{y}", "text-anchor": "middle", "font-style": "italic"}
-            text = etree.SubElement(proof.drawing, f"{SVG}text", place | {"font-size": "270"})
+            text = etree.SubElement(proof.drawing, f"{SVG}text", place | {"font-size": SMALL})
             text.text = f"{plan.bars[slot.written].number}–{plan.bars[slot.last].number}"
             proof.bottom = max(proof.bottom, y + SPACE / 2)
 

@@ -6,13 +6,13 @@ or two bars of the endless line its width, and the zoom gives way until they do.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, pairwise
 
 from notation.engraving import room, sequence
 from notation.engraving.layout import Box, Layout, Line, Staff
 from notation.engraving.sequence import Slot
-from notation.engraving.source import Source
+from notation.engraving.source import Source, SourceBar
 from notation.engraving.view import View
 from notation.reading.model import WrittenBar
 from protocol.errors import BattutaError
@@ -34,7 +34,7 @@ class Plan:
     sources: Sequence[Source]
     slots: Sequence[Slot]
     lines: Sequence[range]  # of slots
-    gap: float  # the least between two staves, in spaces
+    gaps: Sequence[float]  # between the staves of the endless line, in spaces
     layout: Layout  # all estimated
 
 
@@ -44,12 +44,13 @@ def make_plan(
     single = sequence.in_play_order(timeline) if view.unrolled else sequence.as_written(bars)
     if max(slot.written for slot in single) >= len(bars):
         raise BattutaError("the play order names bars that this score does not have")
-    slots = sequence.gather_rests(single, bars, sources)
+    slots = sequence.with_signatures(sequence.gather_rests(single, bars, sources), sources)
     widths = [_width(a, b, sources) for a, b in zip([slots[0], *slots], slots, strict=False)]
     above, gaps, below = _heights(slots, sources)
-    gap = max(STAFF_GAP, sum(gaps) / len(gaps)) if view.endless and gaps else STAFF_GAP
-    gaps = [gap if view.endless else max(gap, wanted) for wanted in gaps]
-    tops = list(accumulate((room.STAFF + gap for gap in gaps), initial=above))
+    gaps = [math.ceil(max(STAFF_GAP, gap)) for gap in gaps]
+    halves = [(lines - 1) / 2 for part in sources for lines in part.staff_lines]
+    steps = (a + gap + b for (a, b), gap in zip(pairwise(halves), gaps, strict=True))
+    tops = list(accumulate(steps, initial=above))
     height = tops[-1] + room.STAFF + below + view.room
     indent = 2 * MARGIN + CLEF + _names_width(sources) + SHARP * _most_sharps(sources)
     if view.endless:
@@ -71,7 +72,21 @@ def make_plan(
         _rough_line(i, [(slots[s], widths[s] * space) for s in line], view, tall, staves)
         for i, line in enumerate(lines)
     )
-    return Plan(view, bars, sources, slots, lines, gap, blank.with_lines(rough))
+    return Plan(
+        view, bars, sources, slots, lines, gaps if view.endless else (), blank.with_lines(rough)
+    )
+
+
+def signature_plan(plan: Plan, written: int) -> Plan:
+    """A plan of one empty bar, with the clefs and keys of a written one."""
+
+    def emptied(source: Source) -> Source:
+        setting = {k: sign for k, sign in source.bars[written].opening.items() if k[0] != "time"}
+        return replace(source, bars=[SourceBar(setting, setting, room.Room(), b"<measure/>")])
+
+    sources, slot = [emptied(source) for source in plan.sources], Slot(0, 0, 1, 0.0, 1.0, 0)
+    view, bar = replace(plan.view, unrolled=True), replace(plan.bars[written], number="")
+    return replace(plan, view=view, bars=[bar], sources=sources, slots=[slot], lines=[range(1)])
 
 
 def label(source: Source) -> str:
@@ -80,9 +95,19 @@ def label(source: Source) -> str:
     return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 4]}…{name[-3:]}"
 
 
+def rest_width(slot: Slot, sources: Sequence[Source]) -> float:
+    """Of a multi-bar rest, in spaces: wide enough for the words over it, within reason."""
+    text = max(part.bars[slot.written].room.text for part in sources)
+    return min(max(MULTI_REST, text + 1), 2.5 * MULTI_REST)
+
+
 def _width(before: Slot, slot: Slot, sources: Sequence[Source]) -> float:
     rooms = [part.bars[slot.written].room for part in sources]
-    width = MULTI_REST if slot.count > 1 else room.bar_width(rooms, slot.end - slot.start)
+    width = (
+        rest_width(slot, sources)
+        if slot.count > 1
+        else room.bar_width(rooms, slot.end - slot.start)
+    )
     changed = {
         key[0]
         for part in sources
@@ -105,7 +130,7 @@ def _heights(slots: Sequence[Slot], sources: Sequence[Source]) -> tuple[float, l
         _usual([down + up for down, up in zip(upper[1], lower[0], strict=True)])
         for upper, lower in pairwise(sides)
     ]
-    above, below = (max(_usual(side), LEAST_BEYOND) + 1 for side in (sides[0][0], sides[-1][1]))
+    above, below = (max(_usual(side), LEAST_BEYOND) + 1.2 for side in (sides[0][0], sides[-1][1]))
     return above, gaps, below
 
 
@@ -171,7 +196,18 @@ def _rough_line(
     total = max(math.floor(sum(widths)), 1) if view.endless else view.width
     edges = [round(x * total / sum(widths), 1) for x in accumulate(widths, initial=0.0)]
     boxes = tuple(
-        Box(slot.index, slot.written, slot.count, slot.start, slot.end, left, right)
+        Box(
+            slot.index,
+            slot.written,
+            slot.count,
+            slot.start,
+            slot.end,
+            left,
+            right,
+            (),
+            (),
+            slot.signature,
+        )
         for (slot, _), (left, right) in zip(slots, pairwise(edges), strict=True)
     )
     return Line(index, 0, 0, total, height, staves, boxes, exact=False)

@@ -3,7 +3,6 @@
 import io
 import math
 import re
-from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
@@ -15,26 +14,28 @@ from lxml import etree
 from PIL import Image
 
 from notation.engraving import fonts, room
+from notation.engraving.aligning import Knots, aligned, moved_rows, through
+from notation.engraving.amending import amend, needs_amending
 from notation.engraving.excerpt import Excerpt, write_excerpt
 from notation.engraving.layout import Line
 from notation.engraving.lettering import STYLE, apology, letter
-from notation.engraving.plan import LINE_SHARE, MARGIN, Plan
+from notation.engraving.plan import LINE_SHARE, MARGIN, STAFF_GAP, Plan, signature_plan
 from notation.engraving.proof import SPACE, Proof
 
 PAGE_SPACE = SPACE / 10  # a staff space, in the units of verovio's options
 OPTIONS = {
-    "inputFrom": "musicxml",
     "expandNever": True,
     "header": "none",
     "footer": "none",
     "condense": "none",
     "adjustPageHeight": True,
     "pageHeight": 60000,
-    "pageMarginTop": 6,
+    "pageMarginTop": 14,
     "pageMarginBottom": 12,
     "minLastJustification": 0.55,
     "spacingLinear": room.LINEAR,
     "spacingNonLinear": room.NON_LINEAR,
+    "spacingStaff": round(2 * STAFF_GAP),
     "multiRestStyle": "block",
     "multiRestThickness": 1.6,
     "staffLineWidth": 0.2,  # heavier than on paper, for a screen at arm's length
@@ -46,13 +47,11 @@ OPTIONS = {
     "xmlIdSeed": 1,
 }
 BRACE = 1.5  # spaces to the left of a system of several staves
-CROWDED = re.compile(r"highly compressed \(ratio smaller than [\d.]+: (-?[\d.]+)")
+CLOSE = 2.0  # spaces from note to note, under which a line may be crowded
+SQUEEZE = 0.92  # of its natural width, the least that a line is given
 # Letters that our own font may lack. Looking through the system's fonts for them takes time.
 OTHER_SCRIPTS = re.compile("[\u0250-\u1fff\u2e80-\ud7ff]")
 FITTINGS = 3  # times that a crowded or tall line is engraved, each on a wider page
-RIGID = 1.5  # spaces above and below a staff that keep their size when a tile is fitted
-
-Knots = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,7 +85,7 @@ def draw(plate: Plate) -> bytes:
     )
     picture = Image.open(io.BytesIO(drawn)).getchannel("G")
     if plate.rows:
-        picture = _moved_rows(picture, plate.rows, plate.line.height)
+        picture = moved_rows(picture, plate.rows, plate.line.height)
     png = io.BytesIO()
     picture.save(png, "PNG", compress_level=3)
     return png.getvalue()
@@ -100,26 +99,28 @@ def toolkit() -> Any:
     return made
 
 
-def _proof(plan: Plan, index: int, excerpt: Excerpt, **options: object) -> tuple[Proof, float]:
-    """Also returns the share of their natural width that the bars were given, if too little."""
+def _load(music: str, kind: str) -> None:
+    toolkit().setInputFrom(kind)
+    if not toolkit().loadData(music):
+        raise ValueError("verovio cannot read this line")
+
+
+def _proof(plan: Plan, index: int, excerpt: Excerpt, **options: object) -> Proof:
     staves = len(plan.layout.lines[index].staves)
-    gap = min(round(2 * plan.gap), 48)
     left = round(PAGE_SPACE * (MARGIN + BRACE * (staves > 1)))
     press = toolkit()
     press.setOptions(
-        {"spacingStaff": gap, "spacingBraceGroup": gap, "spacingBracketGroup": gap}
-        | {"pageMarginLeft": left, "pageMarginRight": round(PAGE_SPACE * MARGIN)}
-        | {"mnumInterval": int(plan.view.endless)}
+        {"pageMarginLeft": left, "pageMarginRight": round(PAGE_SPACE * MARGIN)}
+        | {"mnumInterval": int(plan.view.endless), "noJustification": False}
         | options
     )
-    if not press.loadData(excerpt.xml):
-        raise ValueError("verovio cannot read this line")
-    svg = press.renderToSVG(excerpt.page)
-    crowded = CROWDED.findall(press.getLog())
-    proof = Proof(svg, plan, plan.lines[index])
+    _load(excerpt.xml, "musicxml")
+    if needs_amending(plan, excerpt.slots):
+        _load(amend(press.getMEI(), plan, excerpt.slots), "mei")
+    proof = Proof(press.renderToSVG(excerpt.page), plan, plan.lines[index])
     letter(proof, plan, index)
     proof.bottom += plan.view.room * SPACE
-    return proof, max(float(crowded[-1]), 0.25) if crowded else 1.0
+    return proof
 
 
 def _system(plan: Plan, index: int, excerpt: Excerpt) -> Plate:
@@ -128,12 +129,15 @@ def _system(plan: Plan, index: int, excerpt: Excerpt) -> Plate:
     tallest = math.floor(LINE_SHARE * view.height)
     for _ in range(FITTINGS):
         width = min(max(round(PAGE_SPACE * view.width / space), 100), 100_000)
-        proof, share = _proof(plan, index, excerpt, breaks="encoded", pageWidth=width)
+        proof = _proof(plan, index, excerpt, breaks="encoded", pageWidth=width)
         scale = view.width / (proof.right - proof.left)
-        fit = min(share, tallest / ((proof.bottom - proof.top) * scale))
+        fit = tallest / ((proof.bottom - proof.top) * scale)
+        if len(plan.lines[index]) == 1 or proof.closest_notes() < CLOSE * SPACE:
+            natural = _proof(plan, index, excerpt, noJustification=True).edges[-1][1]
+            fit = min(fit, proof.right / natural / SQUEEZE)
         if fit >= 1:
             break
-        space *= 0.98 * fit
+        space *= 0.97 * fit
     scale = min(scale, tallest / (proof.bottom - proof.top))
     size = view.width, min(math.ceil((proof.bottom - proof.top) * scale), tallest)
     return _plate(plan, index, proof, proof.left, (scale, scale), size)
@@ -144,7 +148,7 @@ def _tile(plan: Plan, index: int, excerpt: Excerpt) -> Plate:
 
     A bar too wide for the screen is narrowed, so that its staff lines still meet its neighbours'.
     """
-    proof, _ = _proof(plan, index, excerpt, breaks="none")
+    proof = _proof(plan, index, excerpt, breaks="none")
     left = proof.edges[0][0] if index else proof.left
     right = proof.edges[-1][1] if index + 1 < len(plan.lines) else proof.right
     scale = plan.layout.space / SPACE
@@ -152,6 +156,16 @@ def _tile(plan: Plan, index: int, excerpt: Excerpt) -> Plate:
     width = max(math.floor((right - left) * min(scale, LINE_SHARE * plan.view.width / widest)), 1)
     size = width, math.ceil((proof.bottom - proof.top) * scale)
     return _plate(plan, index, proof, left, (width / (right - left), scale), size)
+
+
+def signature(plan: Plan, written: int) -> Plate:
+    """The names, clefs and keys of a bar, to stand still in front of the endless line."""
+    alone = signature_plan(plan, written)
+    proof = _proof(alone, 0, write_excerpt(alone, 0), breaks="none", mnumInterval=1000)
+    scale = plan.layout.space / SPACE
+    width = math.ceil((proof.signature_end() - proof.left) * scale)
+    size = width, math.ceil((proof.bottom - proof.top) * scale)
+    return _plate(alone, 0, proof, proof.left, (scale, scale), size)
 
 
 def _plate(
@@ -164,13 +178,13 @@ def _plate(
 ) -> Plate:
     rough = plan.layout.lines[index]
     tops = [(top - proof.top) * scale[1] for top in proof.staff_tops]
-    rows = _aligned(tops, size[1], rough) if plan.view.endless else ()
+    rows = aligned(tops, proof.staff_heights, size[1], rough) if plan.view.endless else ()
 
     def to_x(x: float) -> float:
         return round((x - left) * scale[0], 1)
 
     def to_y(y: float) -> float:
-        return round(_through(rows, (y - proof.top) * scale[1]), 1)
+        return round(through(rows, (y - proof.top) * scale[1]), 1)
 
     staves = tuple(
         replace(staff, top=to_y(top), space=round(SPACE * scale[1], 3))
@@ -184,41 +198,3 @@ def _plate(
     )
     svg = f'<svg xmlns="http://www.w3.org/2000/svg" width="{size[0]}" height="{size[1]}">'
     return Plate(line, f"{svg}<style>{STYLE}</style>{body}</svg>", rows)
-
-
-def _aligned(tops: list[float], height: int, planned: Line) -> Knots:
-    """Moves each staff of a tile to its planned place. The room between staves gives way."""
-    space = planned.staves[0].space
-    knots = [
-        (top + edge * space, staff.top + edge * space)
-        for top, staff in zip(tops, planned.staves, strict=True)
-        for edge in (-RIGID, room.STAFF + RIGID)
-    ]
-    first, last = (knot[1] - knot[0] for knot in (knots[0], knots[-1]))
-    top, bottom = min(0.0, knots[0][0] - 1), max(height, knots[-1][0] + 1)
-    return (top, max(top + first, 0.0)), *knots, (bottom, min(bottom + last, planned.height))
-
-
-def _through(knots: Knots, value: float) -> float:
-    if not knots:
-        return value
-    i = min(max(bisect_right(knots, (value,)), 1), len(knots) - 1)
-    (a, to_a), (b, to_b) = knots[i - 1], knots[i]
-    return to_a + (value - a) * (to_b - to_a) / (b - a)
-
-
-def _moved_rows(picture: Image.Image, rows: Knots, height: int) -> Image.Image:
-    moved = Image.new("L", (picture.width, height), "white")
-    back = tuple((to, row) for row, to in rows)
-    for (_, upper), (_, lower) in pairwise(rows):
-        first, after = math.ceil(upper), math.ceil(lower)
-        box = (
-            0,
-            max(_through(back, first), 0),
-            picture.width,
-            min(_through(back, after), picture.height),
-        )
-        if first < after and box[1] < box[3]:
-            band = picture.resize((picture.width, after - first), Image.Resampling.BILINEAR, box)
-            moved.paste(band, (0, first))
-    return moved

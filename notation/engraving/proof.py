@@ -1,7 +1,9 @@
 """Reads where verovio put the staves, bars and notes of a line, from its SVG."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from statistics import median
 
 from lxml import etree
@@ -15,6 +17,7 @@ SVG = "{http://www.w3.org/2000/svg}"
 SPACE = 180.0  # a staff space, in the units of verovio's SVG
 HALF_HEAD = 0.62 * SPACE
 MOST_STAVES_WITH_HEADS = 8  # nobody plays from more, and their layout would be megabytes
+WIDTHS = {"clef": 2.8 * SPACE, "keyAccid": SPACE}
 NUMBERS = re.compile(r"-?\d+(?:\.\d+)?")
 
 Scale = Callable[[float], float]
@@ -38,7 +41,9 @@ class Proof:
 
         staves = [_of_class(self._named[bar_id(at)], "staff") for at in line]
         self.edges = [_staff_span(bar[0]) for bar in staves]
-        self.staff_tops = [_staff_top(staff) for staff in staves[0]]
+        rules = [[_numbers(p, "d")[1] for p in staff.iterfind(f"{SVG}path")] for staff in staves[0]]
+        self.staff_tops = [(min(ys) + max(ys)) / 2 - 2 * SPACE for ys in rules]
+        self.staff_heights = [(max(ys) - min(ys)) / SPACE for ys in rules]
 
     def boxes(self, to_x: Scale, to_y: Scale) -> tuple[Box, ...]:
         """The line's bars, in pixels."""
@@ -55,8 +60,24 @@ class Proof:
             span = to_x(left), to_x(right)
             onsets = tuple(_rising(knots, slot.end - slot.start, *span))
             when = slot.index, slot.written, slot.count, slot.start, slot.end
-            boxes.append(Box(*when, *span, onsets, tuple(sorted(heads))))
+            boxes.append(Box(*when, *span, onsets, tuple(sorted(heads)), slot.signature))
         return tuple(boxes)
+
+    def closest_notes(self) -> float:
+        """The least distance from one onset to the next."""
+        onsets = [x for box in self.boxes(float, float) for _, x in box.onsets]
+        return min((b - a for a, b in pairwise(onsets)), default=math.inf)
+
+    def signature_end(self) -> float:
+        """The x at which the clefs and keys of the first bar end."""
+        groups = self._named[bar_id(self._line.start)].iter(f"{SVG}g")
+        signs = ((WIDTHS[g.get("class", "")], g) for g in groups if g.get("class") in WIDTHS)
+        ends = (
+            _numbers(use, "transform")[0] + width
+            for width, g in signs
+            for use in g.iter(f"{SVG}use")
+        )
+        return max(ends, default=self.edges[0][0]) + SPACE / 2
 
     def middle_of_rest(self, at: int) -> float:
         """The x of the middle of a multi-bar rest, which a clef may have pushed to the right."""
@@ -103,8 +124,3 @@ def _of_class(parent: Element, name: str) -> list[Element]:
 def _staff_span(staff: Element) -> tuple[float, float]:
     left, _, right, _ = _numbers(staff.findall(f"{SVG}path")[0], "d")
     return left, right
-
-
-def _staff_top(staff: Element) -> float:
-    lines = [_numbers(path, "d")[1] for path in staff.iterfind(f"{SVG}path")]
-    return (min(lines) + max(lines)) / 2 - 2 * SPACE

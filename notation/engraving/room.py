@@ -46,7 +46,7 @@ class Room:
         flagged = "beam" not in children and "type" in children and children["type"].text in FLAGGED
         width = HEAD + DOT * ("dot" in children) + FLAG * flagged
         for lyric in lyrics:
-            width = max(width, LETTER * (len(lyric.findtext("text") or "") + 1))
+            width = max(width, LETTER * (len(lyric.findtext("text") or "") + 0.4))
         _raise(self.after, onset, width)
         if lyrics:
             _raise(self.rows, (staff, False), VERSE * len(lyrics))

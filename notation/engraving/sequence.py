@@ -22,6 +22,7 @@ class Slot:
     end: float
     movement: int
     label: str = ""
+    signature: int = 0
 
     @property
     def last(self) -> int:
@@ -59,6 +60,20 @@ def gather_rests(
         else:
             gathered.append(slot)
     return gathered
+
+
+def with_signatures(slots: Sequence[Slot], sources: Sequence[Source]) -> list[Slot]:
+    first: dict[tuple[bytes, ...], int] = {}
+    signatures = []
+    for i, bars in enumerate(zip(*(part.bars for part in sources), strict=True)):
+        signs = (
+            sign
+            for bar in bars
+            for (name, _), sign in bar.opening.items()
+            if name in ("clef", "key")
+        )
+        signatures.append(first.setdefault(tuple(signs), i))
+    return [replace(slot, signature=signatures[slot.written]) for slot in slots]
 
 
 def silences(

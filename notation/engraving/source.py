@@ -10,6 +10,7 @@ from notation.engraving.elements import Element, number, serialised
 from notation.engraving.room import Room
 from notation.engraving.tidying import tidy
 from notation.engraving.transposing import degree_of, midi_of, to_sounding, transpose_part
+from notation.reading.model import WrittenBar
 from notation.reading.parts import signed_part
 from notation.reading.score import Score
 
@@ -18,6 +19,7 @@ Setting = dict[tuple[str, str], bytes]
 SETTINGS = ("divisions", "key", "time", "staves", "clef", "staff-details")  # in MusicXML's order
 CLEF_DEGREES = {"G": 32, "F": 24, "C": 28}  # of the note on the clef's line
 TREBLE_TOP_LINE = 38
+MOST_STAVES = 12  # in one part
 DIGITS = 5  # offsets are rounded, so that the triplets of two parts meet
 GRACE_QUARTERS = 1e-4  # only to keep grace notes in order, ahead of their note
 
@@ -55,8 +57,12 @@ class Source:
     name: str
     short_name: str
     program: int
-    staves: int
+    staff_lines: tuple[int, ...]  # of each staff, at the start
     bars: list[SourceBar]
+
+    @property
+    def staves(self) -> int:
+        return len(self.staff_lines)
 
 
 def survey(score: Score, index: int, *, top: bool, concert: bool, transpose: int) -> Source:
@@ -64,13 +70,15 @@ def survey(score: Score, index: int, *, top: bool, concert: bool, transpose: int
     root = signed_part(score, index, directions=top)
     part = root.find("part")
     assert part is not None
-    tidy(part)
+    staves = max((round(number(each, "staves")) for each in part.iter("attributes")), default=1)
+    staves = min(max(staves, 1), MOST_STAVES)
     sounding = _sounding(part)
     if concert or transpose:
         transpose_part(part, concert=concert, semitones=transpose)
+    tidy(part, staves)
     measures = part.findall("measure")
-    walk = _Walk(sounding)
-    bars = [walk.bar(i, m, float(score.bars[i].length)) for i, m in enumerate(measures)]
+    walk = _Walk(sounding, staves)
+    bars = [walk.bar(i, measure, score.bars[i]) for i, measure in enumerate(measures)]
     for spanner in spanners.pair_up(walk.ends):
         for i in range(spanner.first, spanner.last):
             bars[i].leaving += (spanner,)
@@ -79,7 +87,11 @@ def survey(score: Score, index: int, *, top: bool, concert: bool, transpose: int
         bar.xml = serialised(measure)
     listed = score.parts[index]
     short_name = (root.findtext("part-list/score-part/part-abbreviation") or "").strip()
-    return Source(index, listed.name, short_name, listed.program, walk.staves, bars)
+    details = (
+        bars[0].opening.get(("staff-details", str(n + 1)), b"<five/>") for n in range(staves)
+    )
+    lines = tuple(round(number(etree.fromstring(each), "staff-lines", 5)) for each in details)
+    return Source(index, listed.name, short_name, listed.program, lines, bars)
 
 
 def _sounding(part: Element) -> list[int | None]:
@@ -100,16 +112,21 @@ def _sounding(part: Element) -> list[int | None]:
 class _Walk:
     """Goes through a part's bars in written order, keeping track of what is in force."""
 
-    def __init__(self, sounding: list[int | None]) -> None:
-        self.ends: list[tuple[int, float, Element]] = []
-        self.staves = 1
+    def __init__(self, sounding: list[int | None], staves: int) -> None:
+        self.ends: list[spanners.End] = []
         self._sounding = iter(sounding)
-        self._setting: Setting = {("divisions", ""): b"<divisions>1</divisions>"}
+        treble = b'<clef number="%d"><sign>G</sign><line>2</line></clef>'
+        self._setting: Setting = {("clef", str(n)): treble % n for n in range(1, staves + 1)}
+        self._setting["divisions", ""] = b"<divisions>1</divisions>"
+        for staff in map(str, range(1, staves + 1)) if staves > 1 else [""]:
+            numbered = f' number="{staff}"' if staff else ""
+            self._setting["key", staff] = f"<key{numbered}><fifths>0</fifths></key>".encode()
         self._divisions = 1.0
         self._sharps = 0
         self._top_lines: dict[int, int] = {}
 
-    def bar(self, index: int, measure: Element, length: float) -> SourceBar:
+    def bar(self, index: int, measure: Element, written: WrittenBar) -> SourceBar:
+        length, full = float(written.length), written.length == written.metre.length
         bar = SourceBar(self._setting, self._setting, Room())
         at = onset = 0.0
         graces = 0
@@ -119,17 +136,23 @@ class _Walk:
                 if element.find("chord") is None:
                     onset, at = at, round(at + step, 2 * DIGITS)
                     graces = graces + 1 if element.find("grace") is not None else 0
+                if full and abs(step - length) < 10**-DIGITS:
+                    _centre_rest(element)
                 self._note(bar, element, round(onset, DIGITS), graces)
-                moment = onset + (GRACE_QUARTERS * (graces - 100) if graces else 0)
-                self.ends += [(index, moment, end) for end in element.iter(*spanners.ON_NOTES)]
+                moment = round(onset, DIGITS) + (GRACE_QUARTERS * (graces - 100) if graces else 0)
+                self.ends += [
+                    spanners.End(index, moment, end) for end in element.iter(*spanners.ON_NOTES)
+                ]
             elif element.tag in ("backup", "forward"):
                 at = max(round(at + (step if element.tag == "forward" else -step), 2 * DIGITS), 0)
             elif element.tag == "attributes":
                 self._attributes(bar, element, round(at, DIGITS), round(length, DIGITS))
             elif element.tag == "direction":
-                moment = at + number(element, "offset") / self._divisions
+                moment = round(at + number(element, "offset") / self._divisions, DIGITS)
                 self._direction(bar, element, moment)
-                self.ends += [(index, moment, end) for end in element.iter(*spanners.TAGS)]
+                self.ends += [
+                    spanners.End(index, moment, end) for end in element.iter(*spanners.TAGS)
+                ]
             elif element.tag == "barline":
                 plain = element.findtext("bar-style", "regular") == "regular"
                 bar.barred |= not plain and element.get("location", "right") == "right"
@@ -185,22 +208,21 @@ class _Walk:
 
     def _changes(self, attributes: Element) -> Setting:
         self._divisions = max(number(attributes, "divisions"), 0) or self._divisions
-        self.staves = max(self.staves, round(number(attributes, "staves")))
         self._sharps = min(abs(round(number(attributes, "key/fifths", self._sharps))), 7)
         changes: Setting = {}
         for element in attributes.iterchildren(*SETTINGS):
-            staff = element.get("number", "1" if element.tag == "clef" else "")
+            staff = element.get("number", "")
             if element.tag == "clef" and staff.isdecimal():
                 self._top_lines[int(staff)] = _top_line(element)
-                element.attrib.clear()
-                element.set("number", staff)
-            elif element.tag == "key":
-                # A change of mode alone prints nothing, and verovio cancels a key by itself.
-                etree.strip_elements(element, "cancel", "mode")
-            for child in element.iter():
-                child.text, child.tail = (child.text or "").strip(), None
             changes[element.tag, staff] = serialised(element)
         return changes
+
+
+def _centre_rest(note: Element) -> None:
+    """A rest that fills its bar is printed as a bar's rest, whatever its value."""
+    if (rest := note.find("rest")) is not None:
+        rest.set("measure", "yes")
+        etree.strip_elements(note, "type", "dot")
 
 
 def _top_line(clef: Element) -> int:

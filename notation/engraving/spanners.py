@@ -6,6 +6,7 @@ were not written together. Either cuts spanners, and the loose ends are mended h
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from lxml import etree
 
@@ -15,6 +16,13 @@ ON_NOTES = ("slur", "wavy-line")
 TAGS = (*ON_NOTES, "wedge", "dashes", "bracket", "octave-shift", "pedal")
 STARTS = ("start", "crescendo", "diminuendo", "up", "down")
 LONGEST_SLUR_BARS = 24  # past this, a stray start has met a stray stop
+MOST_NUMBERS = 10_000  # verovio keeps one in 16 bits
+
+
+class End(NamedTuple):
+    bar: int
+    offset: float
+    element: Element
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,29 +36,43 @@ class Spanner:
     last: int
 
 
-def pair_up(ends: Iterable[tuple[int, float, Element]]) -> list[Spanner]:
-    """The spanners that cross a barline, given each end's bar and offset. Drops stray ends."""
-    begun: dict[tuple[str, str], tuple[int, Element]] = {}
-    crossing, stray = [], []
-    in_time = sorted(ends, key=_moment)
-    for serial, (bar, _, end) in enumerate(in_time):
-        key = (end.tag, end.get("number", "1"))
-        if end.get("type") in STARTS:
-            if key in begun:
-                stray.append(begun[key][1])
-            begun[key] = bar, end
-        elif end.get("type") == "stop" and key in begun:
-            first, start = begun.pop(key)
-            if end.tag == "slur" and bar - first > LONGEST_SLUR_BARS:
-                stray += [start, end]
-            elif bar > first:
-                crossing.append(_spanner(str(serial), start, end, first, bar))
-        elif end.get("type") in ("stop", "continue"):
-            stray.append(end)
-    for end in stray + [start for _, start in begun.values()]:
-        if end.tag not in ("pedal", "wavy-line"):  # these mean something by themselves
-            remove(end)
+def pair_up(ends: Iterable[End]) -> list[Spanner]:
+    """The spanners that cross a barline. Each gets a number of its own, and stray ends go."""
+    # Two voices may use one number at once, so an end looks for its other in its own voice first.
+    pairs, loose = _pairs(ends, by_voice=True)
+    across_voices, stray = _pairs(loose, by_voice=False)
+    for _, _, end in stray:
+        if end.tag not in ("pedal", "wavy-line") or end.get("type") == "stop":
+            remove(end)  # those two mean something by themselves
+    crossing = []
+    for serial, (start, stop) in enumerate(pairs + across_voices):
+        for end in (start.element, stop.element):
+            end.set("span", str(serial))
+            if end.tag in ("slur", "wedge"):
+                end.set("number", str(1 + serial % MOST_NUMBERS))
+        if stop.bar > start.bar:
+            crossing.append(_spanner(str(serial), start, stop))
     return crossing
+
+
+def _pairs(ends: Iterable[End], *, by_voice: bool) -> tuple[list[tuple[End, End]], list[End]]:
+    begun: dict[tuple[object, ...], End] = {}
+    pairs, loose = [], []
+    for end in sorted(ends, key=_moment):
+        element = end.element
+        key = element.tag, element.get("number", "1"), by_voice and _voice(element)
+        if element.get("type") in STARTS:
+            loose += [begun[key]] if key in begun else []
+            begun[key] = end
+        elif element.get("type") == "stop" and key in begun:
+            start = begun.pop(key)
+            if element.tag == "slur" and end.bar - start.bar > LONGEST_SLUR_BARS:
+                loose += [start, end]
+            else:
+                pairs.append((start, end))
+        elif element.get("type") in ("stop", "continue"):
+            loose.append(end)
+    return pairs, [*loose, *begun.values()]
 
 
 def reopen(measure: Element, spanner: Spanner) -> None:
@@ -89,16 +111,23 @@ def _mend_on_note(measure: Element, spanner: Spanner, end: Element, which: int) 
         notations.insert(0 if which == 0 else len(notations), holder[0])
 
 
-def _moment(end: tuple[int, float, Element]) -> tuple[int, float, bool]:
+def _moment(end: End) -> tuple[int, float, bool]:
     # One slur may end on the note where the next begins. A trill may begin and end on one note.
-    bar, offset, element = end
-    return bar, offset, (element.get("type") in STARTS) != (element.tag == "wavy-line")
+    starts = end.element.get("type") in STARTS
+    return end.bar, round(end.offset, 6), starts != (end.element.tag == "wavy-line")
 
 
-def _spanner(name: str, start: Element, stop: Element, first: int, last: int) -> Spanner:
-    start.set("span", name)
-    stop.set("span", name)
-    owner = next(start.iterancestors("note", "direction"))
+def _owner(end: Element) -> Element:
+    return next(end.iterancestors("note", "direction"))
+
+
+def _voice(end: Element) -> str:
+    owner = _owner(end)
+    return owner.findtext("voice" if owner.tag == "note" else "staff", "1")
+
+
+def _spanner(name: str, start: End, stop: End) -> Spanner:
+    owner = _owner(start.element)
     staff, voice = owner.findtext("staff", "1"), owner.findtext("voice", "1")
     placement = owner.get("placement", "below")
-    return Spanner(name, serialised(start), staff, voice, placement, first, last)
+    return Spanner(name, serialised(start.element), staff, voice, placement, start.bar, stop.bar)

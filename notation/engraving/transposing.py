@@ -56,7 +56,8 @@ def degree_of(pitch: Element, prefix: str = "") -> int:
 
 def transpose_part(part: Element, *, concert: bool, semitones: int) -> None:
     """Change the notes, keys and chord symbols in place. Unpitched music stays as it is."""
-    if part.find("measure/note/pitch") is None:
+    drums = part.find("measure/attributes/clef[sign='percussion']") is not None
+    if drums or (part.find("*/note/pitch") is None and part.find("*/note/unpitched") is not None):
         return
     wanted = shift = Shift().plus(semitones)
     fifths = octaves = 0
@@ -81,7 +82,6 @@ def _restate(attributes: Element, fifths: int, octaves: int, *, changed: bool) -
         put(etree.SubElement(attributes, "key"), "fifths", 0)
     for key in attributes.iterfind("key[fifths]"):
         put(key, "fifths", fifths)
-        etree.strip_elements(key, "cancel")
     # A piccolo or a bass keeps its notes on the staff, under a clef with an 8.
     for clef in attributes.iterfind("clef") if octaves else ():
         put(clef, "clef-octave-change", round(number(clef, "clef-octave-change")) + octaves)
