@@ -53,6 +53,8 @@ class Banners:
 
     def draw(self, ui: Ui, stand: "Stand") -> None:
         shown, theme = self.shown, ui.theme
+        if not (any(shown) or stand.desk.camera.browsing):
+            return
         room, at_top = _clear_of_the_music(ui, stand)
         take = take_top if at_top else take_bottom
 
@@ -91,7 +93,7 @@ def _meant(message: Mapping[str, Any], moment: Moment, part: str) -> str:
 def _clear_of_the_music(ui: Ui, stand: "Stand") -> tuple[Rect, bool]:
     """The room below the played line, or above it if the line is low; and whether it is above."""
     room, view = ui.rect.inflate(-2 * ui.px(GAP), -2 * ui.px(GAP)), stand.desk.view
-    played = view.bar_at(view.quarter) if view and not stand.desk.camera.browsing else None
+    played = view.played if view and not stand.desk.camera.browsing else None
     if not played or stand.screens:
         return room, False
     top, bottom = played[0].rect.top, played[0].rect.bottom

@@ -149,7 +149,7 @@ class Desk:
         if mode is not Mode.PAGE or self.camera.browsing:
             return View.scrolled(sheet, area, mode, quarter, offset)
         view = View.paged(sheet, area, quarter)
-        if played := view.bar_at(quarter):  # a drag starts with the played line where it is
+        if played := view.played:  # a drag starts with the played line where it is
             self.camera.offset = played[0].line.top - (played[0].rect.y - area.y)
         return view
 

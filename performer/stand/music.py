@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from pygame import Rect
 
+from notation.engraving.layout import Box
 from performer.stand.folio import Folio
 from performer.stand.kit import Ui, blend
 from performer.stand.kit.icons import fill
-from performer.stand.view import View
+from performer.stand.view import Placed, View
 from protocol.transport import Position
 
 WARNING_BARS = 2
@@ -44,20 +45,19 @@ def rest_count(view: View) -> RestCount | None:
 
 def moving_part(view: View) -> Rect:
     """All that can change on the screen while the lines stand still and the bar is the same."""
-    played = view.bar_at(view.quarter)
+    played = view.played
     if not played:
         return Rect(0, 0, 0, 0)
-    rect = _bar_rect(view, view.quarter) or played[0].rect
-    if view.layout.endless:
-        return rect.union(Rect(view.area.x, played[0].rect.y, view.area.w, played[0].rect.h))
-    return rect.union(played[0].rect)
+    rect = _bar_rect(view, view.played) or played[0].rect
+    return rect.union(Rect(view.area.x, played[0].rect.y, view.area.w, played[0].rect.h))
 
 
 def draw_beneath(ui: Ui, view: View, position: Position) -> None:
     theme, count = ui.theme, rest_count(view)
-    if rect := _bar_rect(view, view.quarter):
+    if rect := _bar_rect(view, view.played):
         ui.box(rect, blend(theme.paper, theme.accent, BAR_TINT), 5)
-    if count and count.warning and count.entry and (rect := _bar_rect(view, count.entry)):
+    entry = view.bar_at(count.entry) if count and count.warning and count.entry else None
+    if rect := _bar_rect(view, entry):
         ui.box(rect, blend(theme.paper, theme.warn, ENTRY_TINT), 5)
     if loop := position.leg.loop:
         _draw_bracket(ui, view, loop.start, opening=True)
@@ -66,7 +66,7 @@ def draw_beneath(ui: Ui, view: View, position: Position) -> None:
 
 def draw_cursor(ui: Ui, view: View) -> None:
     """Beneath the ink, so that it never hides a stem or an accidental."""
-    spot, bar = view.spot(view.quarter), _bar_rect(view, view.quarter)
+    spot, bar = view.cursor, _bar_rect(view, view.played)
     if spot and bar:
         width = max(2, round(view.staff_space / 3))
         colour = blend(ui.theme.paper, ui.theme.accent, CURSOR_TINT)
@@ -86,7 +86,7 @@ def draw_lines(ui: Ui, view: View, folio: Folio) -> None:
 
 def draw_rest_count(ui: Ui, view: View) -> None:
     """Under a multi-bar rest, the count that goes with the number printed over it."""
-    count, played = rest_count(view), view.bar_at(view.quarter)
+    count, played = rest_count(view), view.played
     if not (count and played and played[1].count > 1):
         return
     placed, box = played
@@ -99,14 +99,13 @@ def draw_rest_count(ui: Ui, view: View) -> None:
     ui.text(label, pill.clamp(view.area), size, ui.theme.on_accent, True, "centre")
 
 
-def _bar_rect(view: View, quarter: float) -> Rect | None:
-    found = view.bar_at(quarter)
+def _bar_rect(view: View, found: tuple[Placed, Box] | None) -> Rect | None:
     margin = round(2 * BAR_MARGIN * view.staff_space)
     return found[0].around(found[1]).inflate(0, margin) if found else None
 
 
 def _draw_bracket(ui: Ui, view: View, quarter: float, *, opening: bool = False) -> None:
-    if bar := _bar_rect(view, quarter):
+    if bar := _bar_rect(view, view.bar_at(quarter)):
         thick, arm = ui.px(3), round(1.5 * view.staff_space)
         upright = Rect(bar.left if opening else bar.right - thick, bar.y, thick, bar.h)
         x = bar.left if opening else bar.right - arm

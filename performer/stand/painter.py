@@ -2,7 +2,7 @@
 
 from copy import copy
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from pygame import Rect, Surface
 
@@ -14,8 +14,16 @@ from performer.stand.kit.touch import Hand
 if TYPE_CHECKING:
     from performer.stand.stand import Stand
 
-
 MARGIN, TOP_MARGIN = 14, 6  # points
+
+
+class Looks(NamedTuple):
+    """All that the screen depends on, by how much must be painted when it changes."""
+
+    everything: object = None
+    page: object = None
+    strip: object = None
+    cursor: int | None = None
 
 
 def music_area(surface: Surface, theme: Theme) -> Rect:
@@ -27,76 +35,73 @@ class Painter:
     def __init__(self, stand: "Stand") -> None:
         self.stale = True
         self._stand = stand
-        self._scene: object = None
-        self._pulse: object = None
-        self._cursor: int | None = None
+        self._painted = Looks()
         self._choices = Scroll()
 
     def paint(self, surface: Surface, now: float) -> bool:
-        stand = self._stand
+        stand, hand = self._stand, self._stand.router.hand
         stand.banners.update(stand, now)
-        damage = self._damage(surface)
-        for rect in damage:
-            hand = stand.router.hand
-            if rect != surface.get_rect():
-                hand = copy(hand)  # the widgets stay where the last whole painting put them
-            hand.targets = []
-            surface.set_clip(rect)
-            self._paint_layers(surface, rect, hand)
-        surface.set_clip(None)
-        return bool(damage)
-
-    def _damage(self, surface: Surface) -> list[Rect]:
-        stand, view = self._stand, self._stand.desk.view
         stale, self.stale = self.stale, False
-        covered = any(screen.full for screen in stand.screens)
-        scene = (surface.get_size(), stand.theme, stand.banners.shown, covered or self._music())
-        pulse = None if covered else header.pulse(stand)
-        spot = view.spot(view.quarter) if view and not covered else None
-        cursor = round(spot.x) if spot else None
-        damage = []
-        if stale or scene != self._scene:
-            damage.append(surface.get_rect())
-        else:
-            if pulse != self._pulse:
-                damage.append(Rect(0, 0, surface.width, stand.theme.px(header.HEIGHT)))
-            if view and cursor != self._cursor:
-                damage.append(music.moving_part(view).clip(view.area))
-        self._scene, self._pulse, self._cursor = scene, pulse, cursor
-        return damage
+        old, new = self._painted, self._looks(surface)
+        self._painted = new
+        strip, page = take_top(surface.get_rect(), stand.theme.px(header.HEIGHT))
+        scrolled = new.page != old.page
+        if stale or new.everything != old.everything or (scrolled and stand.screens):
+            hand.targets = []
+            self._paint_layers(surface, surface.get_rect(), hand)
+            return True
+        if scrolled:
+            hand.targets = [target for target in hand.targets if strip.contains(target.rect)]
+            self._paint_layers(surface, page, hand)
+        elif new.cursor != old.cursor and stand.desk.view:
+            self._touch_up(surface, music.moving_part(stand.desk.view).clip(page))
+        if new.strip != old.strip:
+            self._touch_up(surface, strip)
+        return new != old
 
-    def _music(self) -> object:
-        """All that shows but the beat and the cursor: while it stays equal, so does the screen."""
+    def _looks(self, surface: Surface) -> Looks:
         stand = self._stand
+        basis = (surface.get_size(), stand.theme, stand.banners.shown)
+        if any(screen.full for screen in stand.screens):
+            return Looks(basis)
         desk, moment, status = stand.desk, stand.moment, stand.feed.status
         view, folio = desk.view, desk.folio
-        return (
+        everything = (
+            basis,
             (status.contact, status.rehearsal, status.advice, status.offers, status.may_cue),
             moment and (moment.piece.id, moment.transport, moment.position.index),
-            view and folio and [(p.index, p.rect, folio.has(p.line)) for p in view.lines],
-            view and (id(view.sheet), view.divider),
             (desk.error, desk.camera.browsing, stand.parts, stand.locked, stand.score_file),
+            view and (id(view.sheet), view.divider),
         )
+        page = view and folio and [(p.index, p.rect, folio.has(p.line)) for p in view.lines]
+        cursor = round(view.cursor.x) if view and view.cursor else None
+        return Looks(everything, page, header.pulse(stand), cursor)
+
+    def _touch_up(self, surface: Surface, damage: Rect) -> None:
+        hand = copy(self._stand.router.hand)  # the widgets stay where they were
+        hand.targets = []
+        self._paint_layers(surface, damage, hand)
 
     def _paint_layers(self, surface: Surface, damage: Rect, hand: Hand) -> None:
         stand = self._stand
-        whole = Ui(surface, stand.theme, hand=hand)
-        area = music_area(surface, stand.theme)
-        full = [i for i, screen in enumerate(stand.screens) if screen.full]
+        whole, area = Ui(surface, stand.theme, hand=hand), music_area(surface, stand.theme)
         strip, page = take_top(surface.get_rect(), stand.theme.px(header.HEIGHT))
+        full = [screen for screen in stand.screens if screen.full]
         if not full and damage.colliderect(page):
             surface.fill(stand.theme.paper, damage.clip(page))
             surface.set_clip(damage.clip(area))
             self._paint_music(whole.within(area))
-            surface.set_clip(damage)
         if not full and damage.colliderect(strip):
+            surface.set_clip(damage.clip(strip))
             header.draw(whole.within(strip), stand)
         # Of sheets upon sheets only the last shows.
-        for screen in dict.fromkeys([stand.screens[i] for i in full[-1:]] + stand.screens[-1:]):
+        for screen in dict.fromkeys(full[-1:] + stand.screens[-1:]):
             hand.targets = []
-            stand.attempt(partial(present, screen, whole, partial(stand.dismiss, screen)), screen)
             surface.set_clip(damage)
+            stand.attempt(partial(present, screen, whole, partial(stand.dismiss, screen)), screen)
+        surface.set_clip(damage)
         stand.banners.draw(whole.within(area), stand)
+        surface.set_clip(None)
 
     def _paint_music(self, ui: Ui) -> None:
         stand, surface = self._stand, ui.surface

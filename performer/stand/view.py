@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple, Self
 
 from pygame import Rect
@@ -58,7 +59,7 @@ class Placed:
         return Rect(self.rect.x + box.left, top, box.right - box.left, bottom - top)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class View:
     sheet: Sheet
     area: Rect
@@ -72,13 +73,11 @@ class View:
     def scrolled(cls, sheet: Sheet, area: Rect, mode: Mode, quarter: float, offset: float) -> Self:
         layout, whole = sheet.layout, round(offset)
         extent = area.w if layout.endless else area.h
-        dx, dy = (-whole, 0) if layout.endless else (0, -whole)
+        x, y = (area.x - whole, area.y) if layout.endless else (area.x, area.y - whole)
         lines = [
-            Placed(line, Rect(line.left, line.top, line.width, line.height).move(dx, dy))
+            Placed(line, Rect(x + line.left, y + line.top, line.width, line.height))
             for line in layout.lines_between(whole, whole + extent)
         ]
-        for placed in lines:
-            placed.rect.move_ip(area.topleft)
         return cls(sheet, area, mode, quarter, offset, lines)
 
     @classmethod
@@ -107,6 +106,14 @@ class View:
     @property
     def staff_space(self) -> float:
         return self.layout.space
+
+    @cached_property
+    def played(self) -> tuple[Placed, Box] | None:
+        return self.bar_at(self.quarter)
+
+    @cached_property
+    def cursor(self) -> Spot | None:
+        return self.spot(self.quarter)
 
     def placed(self, index: int) -> Placed | None:
         return next((placed for placed in self.lines if placed.index == index), None)
