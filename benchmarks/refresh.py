@@ -12,7 +12,7 @@ from protocol import wire
 from protocol.pacing import SHORTEST_LEAD
 from tests.simulation import HALL, HOSTILE, Air, SimulatedConductor, SimulatedStand
 
-STANDS, SECONDS, STEP_SECONDS = 4, 600, 0.01
+STANDS, SECONDS, STEP_SECONDS = 4, 600, 0.02
 
 
 class Fixed(Refresher):
@@ -43,7 +43,7 @@ def measure(profile, interval=None, accuracy=0.999):
 
     air.tap, steps = count, math.ceil(SECONDS / STEP_SECONDS)
     for step in range(steps):
-        if step % 1009 == 0:  # a prime, so that cues fall anywhere between refreshes
+        if step % 503 == 0:  # a prime, so that cues fall anywhere between refreshes
             conductor.cue(f"tempo {60 + step % 97}")
         air.run(STEP_SECONDS)
         now = conductor.now()

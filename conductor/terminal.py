@@ -68,6 +68,13 @@ class Terminal:
         self._shown: list[str] = []
         self._refusal = ""
 
+    def warn(self) -> None:
+        """Say what was guessed in reading the scores."""
+        for piece in (entry.piece for entry in self._conductor.programme):
+            score = self._conductor.score(piece.score)
+            for warning in score.warnings if score else ():
+                print(clipped(f"{piece.title}: {warning}", 400), file=sys.stderr)
+
     def greet(self) -> None:
         conductor = self._conductor
         print(f"Conducting {conductor.name!r} at {conductor.url.removeprefix('http://')}")

@@ -1,1 +1,1 @@
-"""The computer that a node runs on: its clock, folders, network interfaces and trace file."""
+"""The computer that a node runs on: its clock, folders, files, keyboard and network."""

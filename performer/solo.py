@@ -10,7 +10,7 @@ from performer.feed import Contact, Moment, Status
 from protocol.piece import Piece
 from protocol.rehearsal import Playable, Rehearsal, prepared
 
-START_LEAD_SECONDS = 0.1  # sound is made a little ahead, and the first click must not be late
+LEAD_SECONDS = 0.1  # sound is made a little ahead, and must turn with the picture
 
 
 class ScoreFile(Playable, Protocol):
@@ -43,7 +43,10 @@ class Solo:
 
     def cue(self, words: str, now: float | None = None) -> None:
         with self._lock:
-            lead = START_LEAD_SECONDS if words.startswith(("start", "again")) else 0.0
+            sounds = self._shown[1].transport.legs[-1].playing or words.startswith(
+                ("start", "again")
+            )
+            lead = LEAD_SECONDS if sounds else 0.0
             self._rehearsal.cue(words, clock.now(), lead=lead, at=now)
             self._publish()
 

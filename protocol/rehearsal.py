@@ -166,14 +166,14 @@ def same_place(quarter: float, old: Timeline, new: Timeline) -> float:
 
 
 def _addressed(cue: Cue, parts: tuple[str, ...]) -> tuple[str, list[str]]:
-    """A message and its parts. A name that is no part's means all that hold it: `violin`."""
+    """A message and its parts: `#3` is the third, and `violin` all that have that in their name."""
     match = re.fullmatch(r'"([^"]+)" (.+)|(\S+) (.+)', cue.text)
     if not match:
         raise cue.misused()
     names, text = filter(None, match.groups())
     meant: list[str] = []
     for name in (name.strip().casefold() for name in names.split(",")):
-        found = [part for part in parts if part.casefold() == name]
+        found = [part for n, part in enumerate(parts, 1) if name in (part.casefold(), f"#{n}")]
         found = found or [part for part in parts if name and name in part.casefold()]
         if not found:
             raise BattutaError(f"no part {name!r}: there are {', '.join(parts)}")

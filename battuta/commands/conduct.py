@@ -14,6 +14,7 @@ from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING
 
 from battuta import arguments, features
+from library.store import Store
 from machine import clock, keyboard
 from machine.trace import Trace
 from protocol.pacing import DEFAULT_ACCURACY
@@ -52,33 +53,28 @@ def run(args: argparse.Namespace) -> None:
     deadline = clock.now() + (math.inf if args.seconds is None else args.seconds)
     with ExitStack() as stack:
         trace = stack.enter_context(closing(Trace(args.trace))) if args.trace else None
-        conductor = build(args)
+        conductor = build(args, store := Store(), arguments.given_key(args, store))
         try:
             asyncio.run(_conduct(conductor, trace, deadline))
         except KeyboardInterrupt:
             print(file=sys.stderr)  # Ctrl-C is the usual way to end a rehearsal
 
 
-def build(args: argparse.Namespace) -> "Conductor":
+def build(args: argparse.Namespace, store: Store, key: str | None) -> "Conductor":
     from conductor.node import Conductor
     from library.sources import open_score
-    from library.store import Store
 
-    store = Store()
     conductor = Conductor(
         args.name,
         store,
         port=args.port,
         code=args.code,
         accuracy=args.accuracy,
-        key=arguments.given_key(args, store),
+        key=key,
         take_over=args.take_over,
     )
     for name in args.scores:
-        score = open_score(name)
-        for warning in score.warnings:
-            print(f"{name}: {warning}", file=sys.stderr)
-        conductor.add(score)
+        conductor.add(open_score(name))
     features.call("equip_conductor", args, conductor)
     return conductor
 
@@ -88,6 +84,7 @@ async def _conduct(conductor: "Conductor", trace: Trace | None, deadline: float)
 
     terminal = Terminal(conductor)
     async with conductor.running():
+        terminal.warn()
         terminal.greet()
         with keyboard.keys() as pressed:
             while (now := clock.now()) < deadline and not conductor.switchboard.superseded:

@@ -142,9 +142,10 @@ class Link:
         """A file that the conductor shares, by its hash. Waits."""
         return self._fetcher.file(name)
 
-    def listen(self, topic: str, callback: Callable[[bytes, float], None]) -> None:
-        """Have the conductor send a topic. `callback` gets each payload and when it came."""
-        self._listeners[topic] = callback
+    def listen(self, topic: str, callback: Callable[[bytes, float], None] | None) -> None:
+        """Have the conductor send a topic, or with None stop. `callback` also gets the time."""
+        listeners = {**self._listeners, topic: callback}
+        self._listeners = {name: call for name, call in listeners.items() if call}
         self._follower.wishes.topics = tuple(self._listeners)
 
     def watch(self, callback: Callable[[], None]) -> None:
