@@ -1,7 +1,6 @@
 """Small marks and keys for tests in every room."""
 
 import itertools
-import time
 
 from hypothesis import strategies as st
 
@@ -27,11 +26,3 @@ def stamp(bar=0, beat=0.0, name="down-bow", y=-2.0):
 def standing(marks):
     """The ids of those that are not erased."""
     return {mark.id for mark in marks if not mark.erased}
-
-
-def until(condition, seconds=30):
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.01)
-    return result

@@ -2,17 +2,15 @@
 
 from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 
 from library.marks.book import Book
 from library.marks.cuts import keep_cuts, kept_cuts
 from library.store import Store
-from notation.reading.notes import notes
 from notation.reading.score import Score
+from notation.reading.written import written_notes
 from protocol.marks.edition import Edition, match_bars, match_parts
 from protocol.marks.layer import EVERY_PART, Layer
 from protocol.marks.mark import Mark
-from protocol.timeline import Bar, Timeline
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,17 +72,9 @@ def _named(names: tuple[str, ...], index: int) -> str:
 def _features(score: Score, parts: list[int]) -> list[list[Hashable]]:
     """What makes each written bar itself. Rhythm counts apart, so a mended note still matches."""
     features: list[list[Hashable]] = [[bar.length] for bar in score.bars]
-    timeline = _as_written(score)
     for place, part in enumerate(parts):
-        for note in notes(score, part, timeline):
-            when = (place, float(note.offset))
-            features[note.written] += [(*when, "note", note.midi), (*when, float(note.length))]
+        for found, bar in zip(features, written_notes(score, part), strict=True):
+            for note in (written.note for written in bar):
+                when = (place, float(note.offset))
+                found += [(*when, "note", note.midi), (*when, float(note.length))]
     return features
-
-
-def _as_written(score: Score) -> Timeline:
-    bars, start = [], Fraction(0)
-    for index, bar in enumerate(score.bars):
-        bars.append(Bar(index, bar.number, start, bar.length, bar.metre, ((Fraction(0), 60.0),)))
-        start += bar.length
-    return Timeline(bars)

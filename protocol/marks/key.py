@@ -31,6 +31,11 @@ def player_id(key: str) -> str:
     return hashlib.sha256(f"battuta player {tidy_key(key)}".encode()).hexdigest()[:32]
 
 
+def tag(player: str) -> str:
+    """Four letters by which the conductor tells one desk of a section from the next."""
+    return player[:4].upper()
+
+
 def _check_letter(body: str) -> str:
     # Odd weights are invertible modulo 32, so changing any one letter changes the sum.
     return ALPHABET[sum((2 * i + 1) * ALPHABET.index(c) for i, c in enumerate(body)) % 32]

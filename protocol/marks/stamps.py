@@ -27,6 +27,9 @@ _SIGNS = {
     "accent": "0,0 1.6,.5 0,1",
     "crescendo": "5,0 0,.65 5,1.3",
     "diminuendo": "0,0 5,.65 0,1.3",
+    "flat": "0,0 0,2.4 (1.3,1.7 .9,.8 0,1.5)",
+    "sharp": ".3,.1 .3,2.7 | .85,0 .85,2.6 | -.05,1.05 1.2,.75 | -.05,1.95 1.2,1.65",
+    "natural": "0,0 0,1.95 .7,1.7 | .7,2.7 .7,.75 0,1",
     "0": ".5,0 (-.17,0 -.17,1.6 .5,1.6) (1.17,1.6 1.17,0 .5,0)",
     "1": "0,.45 .5,0 .5,1.6",
     "2": ".05,.4 (.15,-.2 1.05,-.1 .95,.5) (.9,.9 .3,1.2 0,1.6) 1.05,1.6",
@@ -50,8 +53,10 @@ GROUPS = {
     "Bowing": ("down-bow", "up-bow", "accent"),
     "Fingering": ("0", "1", "2", "3", "4", "5"),
     "Breath": ("breath", "caesura", "fermata", "spectacles"),
+    "Accidental": ("flat", "sharp", "natural"),
     "Dynamics": ("pp", "p", "mp", "mf", "f", "ff", "sfz", "crescendo", "diminuendo"),
 }
+CENTRED = (*GROUPS["Bowing"], *GROUPS["Fingering"], "fermata")  # these line up with their note
 
 
 @cache

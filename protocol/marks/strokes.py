@@ -16,14 +16,14 @@ ERASER_REACH = 1.0
 # a highlight, and stretches with the notes.
 WIDEST_SIGN = 6.0
 # A stroke made this soon and this near after another is part of the same word or sign.
-WORD_SECONDS, WORD_GAP = 1.2, 1.2
+WORD_SECONDS, WORD_GAP = 0.8, 0.7
 CORNER_DEGREES = 55  # a sharper turn was meant, as at the point of an up-bow
 
 Colour = tuple[int, int, int]
 
 # Graphite, blue and red pencils say whose a mark is: by day, then by night.
 PENCILS: dict[str, tuple[Colour, Colour]] = {
-    MINE: ((66, 70, 80), (178, 186, 198)),
+    MINE: ((54, 58, 68), (178, 186, 198)),
     SECTION: ((24, 84, 190), (120, 172, 255)),
     CONDUCTOR: ((200, 38, 38), (255, 122, 110)),
 }

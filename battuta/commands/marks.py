@@ -1,0 +1,168 @@
+"""List pencil marks, print a part with them, or move them to a corrected edition.
+
+Examples:
+  battuta marks list
+  battuta marks pdf corpus:mozart/k155/movement1 --part viola --out viola.pdf
+"""
+
+import argparse
+import json
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from battuta.arguments import number
+from protocol.errors import BattutaError
+from protocol.marks.layer import CONDUCTOR, EVERY_PART, NAMES, Layer, seen_by
+from protocol.marks.mark import Mark
+
+if TYPE_CHECKING:
+    from library.marks.book import Book
+
+SCORE = "a file, a title in the library, or corpus:"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    jobs = parser.add_subparsers(required=True, metavar="JOB")
+
+    def job(name: str, summary: str, example: str) -> argparse.ArgumentParser:
+        epilog = f"Example: battuta marks {name} {example}"
+        return jobs.add_parser(name, help=summary, description=summary, epilog=epilog)
+
+    listing = job("list", "the marks in a score, or how many each score has", "quartet.mxl")
+    listing.add_argument("score", nargs="?", metavar="SCORE", help=SCORE)
+    listing.add_argument("--part", help="a name or number (default: all)")
+    listing.add_argument("--json", action="store_true")
+    listing.set_defaults(job=_list)
+
+    pdf = job("pdf", "print a part with its marks", "quartet.mxl --part viola --out viola.pdf")
+    pdf.add_argument("score", metavar="SCORE", help=SCORE)
+    pdf.add_argument("--part", help="a name or number (default: the one that you have marked)")
+    pdf.add_argument("--out", type=Path, required=True, metavar="PDF")
+    pdf.add_argument("--hide", action="append", default=[], choices=NAMES, help="leave a layer out")
+    pdf.add_argument("--paper", type=str.lower, default="a4", choices=("a4", "letter"))
+    pdf.add_argument("--zoom", type=number(0.5, 2), default=1, metavar="FACTOR")
+    pdf.add_argument("--transpose", type=int, default=0, metavar="N", help="semitones up")
+    pdf.set_defaults(job=_pdf)
+
+    move = job("move", "carry marks to a corrected edition", "quartet.mxl corrected.mxl")
+    move.add_argument("old", metavar="OLD-SCORE")
+    move.add_argument("new", metavar="NEW-SCORE")
+    move.set_defaults(job=_move)
+
+    key = job("key", "print your key, or use the one from another tablet", "")
+    key.add_argument("key", nargs="*", metavar="KEY")
+    key.set_defaults(job=_key)
+
+
+def run(args: argparse.Namespace) -> None:
+    from library.marks.book import Book
+    from library.store import Store
+
+    with closing(Store()) as store:
+        args.job(args, Book(store))
+
+
+def _list(args: argparse.Namespace, book: "Book") -> None:
+    from library.marks.editions import unmatched
+    from library.sources import open_score
+
+    if not args.score:
+        return _count(book, as_json=args.json)
+    score = open_score(args.score)
+    parts = [part.index for part in ([score.find_part(args.part)] if args.part else score.parts)]
+    rows = [
+        {
+            "part": "Every part" if layer.part == EVERY_PART else score.parts[layer.part].name,
+            "bar": score.bars[mark.pins[0].bar].number,
+            "quarter": mark.pins[0].beat,
+            "layer": layer.name,
+            "mark": mark.description,
+        }
+        for layer, mark in _standing(book, score.id, parts)
+        if mark.pins[0].bar < len(score.bars)
+    ]
+    lost = unmatched(book, score.id, book.player, parts if args.part else ())
+    if args.json:
+        return print(json.dumps({"marks": rows, "unmatched": lost}, indent=2))
+    lines = ["{part}, bar {bar}: {mark} ({layer})".format_map(row) for row in rows]
+    print("\n".join(lines) or f"No marks in {score.title}.")
+    return _print_unmatched(lost)
+
+
+def _count(book: "Book", *, as_json: bool) -> None:
+    from library.catalogue import Catalogue
+
+    counts: dict[str, int] = {}
+    for layer in book.layers():
+        if layer.is_open_to(book.player) and (n := sum(not m.erased for m in book.read(layer))):
+            counts[layer.score] = counts.get(layer.score, 0) + n
+    titles = {card.id: card.title for card in Catalogue(book.store).everything()}
+    rows = [{"score": s, "title": titles.get(s, s[:12]), "marks": n} for s, n in counts.items()]
+    lines = ["{marks:6}  {title}".format_map(row) for row in rows]
+    print(json.dumps(rows, indent=2) if as_json else "\n".join(lines) or "No marks yet.")
+
+
+def _pdf(args: argparse.Namespace, book: "Book") -> None:
+    from library.marks.cuts import cuts_as_marks
+    from library.sources import open_score
+    from machine.folders import write_whole
+    from notation.engraving.client import Engraver
+    from notation.marks.paper import Paper, as_pdf, pages
+
+    with Engraver() as engraver:
+        score = open_score(args.score)
+        if args.out.resolve() == score.path.resolve():
+            raise BattutaError(f"{args.out}: that is the score itself")
+        own = [layer.part for layer in book.layers(score.id) if layer.owner == book.player]
+        part = score.find_part(args.part or str(min(own, default=0) + 1))
+        marks = [m for m in _standing(book, score.id, [part.index]) if m[0].name not in args.hide]
+        cuts = [] if CONDUCTOR in args.hide else list(cuts_as_marks(book.store, score))
+        paper = Paper(args.paper, score.title, part.name, score.composer, score.rights)
+        view = paper.view(part.index, args.zoom, args.transpose)
+        music = engraver.open(score.path, score.piece(), view)
+        pngs = []
+        for drawn in [music.drawn(line.index) for line in music.laid_out().result().lines]:
+            pngs.append(drawn.result())
+            if sys.stderr.isatty():
+                print(f"line {len(pngs)}", end="\r", file=sys.stderr)
+        lines = music.laid_out(complete=True).result().lines
+    pdf = as_pdf(paper, pages(paper, zip(lines, pngs, strict=True), marks + cuts))
+    try:
+        write_whole(args.out, pdf)
+    except OSError as error:
+        raise BattutaError(f"{args.out}: cannot write the PDF: {error.strerror}") from None
+    print(f"{part.name} with {len(marks)} {'mark' if len(marks) == 1 else 'marks'} in {args.out}")
+
+
+def _move(args: argparse.Namespace, book: "Book") -> None:
+    from library.marks.editions import replace_edition
+    from library.sources import open_score
+
+    old, new = open_score(args.old), open_score(args.new)
+    if old.id == new.id:
+        raise BattutaError(f"{args.old} and {args.new} are the same edition")
+    moved = replace_edition(book.store, old, new)
+    print(f"Marks moved: {moved.moved}")
+    _print_unmatched(moved.unmatched)
+
+
+def _key(args: argparse.Namespace, book: "Book") -> None:
+    before = book.player and book.key
+    if args.key:
+        book.adopt("".join(args.key))
+    if before and before != book.key:
+        print(f"Your earlier marks stay under the key {before}.", file=sys.stderr)
+    print(book.key)
+
+
+def _standing(book: "Book", score: str, parts: list[int]) -> list[tuple[Layer, Mark]]:
+    found, _ = book.changes(seen_by(book.player, score, parts))
+    marks = [(layer, mark) for layer, some in found.items() for mark in some if not mark.erased]
+    return sorted(marks, key=lambda pair: (pair[0].part, pair[1].pins[0]))
+
+
+def _print_unmatched(lines: list[str]) -> None:
+    if lines:
+        print("With no place in this edition:", *lines, sep="\n  ")

@@ -1,0 +1,112 @@
+"""Marks as pictures, for the pygame stand and for paper alike."""
+
+import io
+import math
+import random
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import font_source_sans_pro as typeface
+from PIL import Image, ImageChops, ImageDraw, ImageFont
+
+from notation.marks.placing import strokes_of
+from protocol.marks.mark import Kind, Mark
+from protocol.marks.stamps import Point, Stroke, stamps
+from protocol.marks.strokes import HIGHLIGHTER_WIDTH, PEN_WIDTH, TEXT_SIZE
+
+SMOOTH_WIDTH = 7  # pixels: thinner lines are drawn this wide and scaled down, to smooth them
+PATCH_POINTS, PATCH_SPACES = 48, 12  # a long line comes in pieces, each quick to draw and to blit
+GRAIN_SIDE, PALEST_GRAIN = 256, 150  # the paper's tooth lets some white through
+_ACCIDENTALS = {"♭": "flat", "♯": "sharp", "♮": "natural"}  # which the typeface lacks
+_FONT = Path(typeface.SourceSansProIt).read_bytes()
+
+
+class Patch(NamedTuple):
+    """How much each pixel of a rectangle is covered."""
+
+    left: int
+    top: int
+    coverage: Image.Image
+
+
+def patches(mark: Mark, trace: Sequence[Point], space: float) -> Iterator[Patch]:
+    """The pictures of one of a mark's traces, in the trace's pixels."""
+    if mark.kind in (Kind.PEN, Kind.HIGHLIGHTER):
+        for piece in _pieces(strokes_of(mark, trace, space)[0], space):
+            yield line_patch(mark.kind, [piece], space)
+    elif patch := (stamp_patch if mark.kind is Kind.STAMP else text_patch)(mark.text, space):
+        x, y = trace[0]
+        yield Patch(patch.left + round(x), patch.top + round(y), patch.coverage)
+
+
+def line_patch(kind: Kind, strokes: Sequence[Sequence[Point]], space: float) -> Patch:
+    width = space * (HIGHLIGHTER_WIDTH if kind is Kind.HIGHLIGHTER else PEN_WIDTH)
+    scale = min(max(math.ceil(SMOOTH_WIDTH / width), 2), 4)
+    xs, ys = zip(*(point for stroke in strokes for point in stroke), strict=True)
+    left, top = math.floor(min(xs) - width / 2 - 1), math.floor(min(ys) - width / 2 - 1)
+    right, bottom = math.ceil(max(xs) + width / 2 + 1), math.ceil(max(ys) + width / 2 + 1)
+    large = Image.new("L", ((right - left) * scale, (bottom - top) * scale))
+    pen, thick = ImageDraw.Draw(large), max(round(width * scale), 1)
+    for stroke in strokes:
+        points = [((x - left) * scale, (y - top) * scale) for x, y in stroke]
+        pen.line(points, 255, thick)
+        for point in points:
+            pen.circle(point, (thick - 1) / 2, 255)
+    coverage = large.reduce(scale)
+    return Patch(left, top, coverage if kind is Kind.HIGHLIGHTER else _grained(coverage))
+
+
+@lru_cache(maxsize=256)
+def stamp_patch(name: str, space: float) -> Patch | None:
+    strokes: list[Stroke] = [
+        tuple((x * space, y * space) for x, y in stroke) for stroke in stamps().get(name, ())
+    ]
+    return line_patch(Kind.PEN, strokes, space) if strokes else None
+
+
+@lru_cache(maxsize=256)
+def text_patch(text: str, space: float) -> Patch:
+    """Around the middle of the words."""
+    size = max(round(TEXT_SIZE * space), 1)
+    font, runs, sign_width = _font(size), re.split("([♭♯♮])", text), 0.55 * size
+    widths = [sign_width if run in _ACCIDENTALS else font.getlength(run) for run in runs]
+    picture = Image.new("L", (math.ceil(sum(widths)) + size, math.ceil(1.5 * size)))
+    pen, x, middle = ImageDraw.Draw(picture), size / 2, picture.height // 2
+    for run, width in zip(runs, widths, strict=True):
+        if sign := stamp_patch(_ACCIDENTALS.get(run, ""), 0.7 * space):
+            pen.bitmap((round(x + width / 2) + sign.left, middle + sign.top), sign.coverage, 255)
+        else:
+            pen.text((x, middle), run, 255, font, "lm")
+        x += width
+    return Patch(-picture.width // 2, -middle, _grained(picture))
+
+
+def _pieces(stroke: Stroke, space: float) -> Iterator[Stroke]:
+    start = 0
+    for end, point in enumerate(stroke):
+        far = math.dist(point, stroke[start]) > PATCH_SPACES * space
+        if far or end - start >= PATCH_POINTS or end == len(stroke) - 1:
+            yield stroke[start : end + 1]
+            start = end
+
+
+def _grained(coverage: Image.Image) -> Image.Image:
+    grain = Image.new("L", coverage.size)
+    for top in range(0, coverage.height, GRAIN_SIDE):
+        for left in range(0, coverage.width, GRAIN_SIDE):
+            grain.paste(_grain(), (left, top))
+    return ImageChops.multiply(coverage, grain)
+
+
+@cache
+def _grain() -> Image.Image:
+    noise = Image.frombytes("L", (GRAIN_SIDE,) * 2, random.Random(0).randbytes(GRAIN_SIDE**2))
+    return noise.point([255 - round((255 - PALEST_GRAIN) * (n / 255) ** 2) for n in range(256)])
+
+
+@lru_cache(maxsize=8)
+def _font(size: int) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(io.BytesIO(_FONT), size)

@@ -1,0 +1,221 @@
+"""From a line's pixels to pins in the music, and back, by the cursor's own map of each bar.
+
+`conductor/web/static/tools/marks/placing.js` does the same, and is tested against this.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from notation.engraving.chart import _stretches as stretches
+from notation.engraving.layout import Box, Line, Staff
+from protocol.marks.layer import EVERY_PART
+from protocol.marks.mark import FARTHEST, MOST_PINS, Kind, Mark, Pin
+from protocol.marks.stamps import Point, Stroke, stamps
+from protocol.marks.strokes import HIGHLIGHTER_STEP, PEN_STEP, WIDEST_SIGN, smoothed
+
+NOTE_REACH = 4.0  # staff spaces: a sign further than this from any note belongs to its beat
+LONGEST_STEP = 1.5  # staff spaces between the pins of a line that stretches
+LEAD_IN = 2.5  # staff spaces before a line's first note, where a broken stroke resumes
+SNAP = 1.3  # staff spaces
+BOTTOM_LINE = 4.0
+
+
+@dataclass(frozen=True, slots=True)
+class Anchor:
+    """A note, or a beat with none, and where it is in one line."""
+
+    bar: int
+    beat: float
+    x: float
+    head: float | None
+
+
+class _Ruler:
+    """The cursor's map of one bar, held at both ends: before the first note is still beat 0."""
+
+    def __init__(self, box: Box) -> None:
+        starts = [(time.start - box.start, x.start) for (time,), (x,) in stretches(box)]
+        self._offsets, self._xs = zip(*starts, (box.end - box.start, box.right), strict=True)
+
+    def x_at(self, offset: float) -> float:
+        return float(np.interp(offset, self._offsets, self._xs))
+
+    def offset_at(self, x: float) -> float:
+        return float(np.interp(x, self._xs, self._offsets))
+
+
+def anchor_at(line: Line, staff: Staff, x: float) -> Anchor:
+    """What a sign at some x belongs to."""
+    notes = [(abs(at - x), box, offset) for box in line.bars for offset, at in box.onsets]
+    distance, box, offset = min(notes, key=lambda note: note[0], default=(math.inf, None, 0.0))
+    if box is None or distance > NOTE_REACH * staff.space:
+        box = _box_at(line, x)
+        offset = _Ruler(box).offset_at(x)
+    bar, beat = _bar_and_beat(box, offset)
+    return Anchor(bar, beat, _Ruler(box).x_at(offset), _head(line, staff, box, offset))
+
+
+def is_sign(kind: Kind, points: Sequence[Point], space: float) -> bool:
+    xs = [x for x, _ in points]
+    return max(xs) - min(xs) < WIDEST_SIGN * space or kind in (Kind.TEXT, Kind.STAMP)
+
+
+def centre(points: Sequence[Point]) -> Point:
+    xs, ys = zip(*points, strict=True)
+    return (min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2
+
+
+def thinned(kind: Kind, points: Sequence[Point], space: float) -> list[Point]:
+    """Enough of a stroke's points to draw it again."""
+    step = space * (HIGHLIGHTER_STEP if kind is Kind.HIGHLIGHTER else PEN_STEP)
+    kept = [points[0]]
+    for point in points[1:-1]:
+        if math.dist(point, kept[-1]) >= step:
+            kept.append(point)
+    return kept if points[-1] == kept[-1] else [*kept, points[-1]]
+
+
+def snapped(point: Point, staff: Staff, anchor: Anchor) -> Point:
+    """Straight over or under a note, if it was put nearly so."""
+    return (anchor.x, point[1]) if abs(point[0] - anchor.x) < SNAP * staff.space else point
+
+
+def rigid_pins(points: Sequence[Point], staff: Staff, anchor: Anchor) -> tuple[Pin, ...]:
+    """All on one note, so the shape is kept."""
+    return _fewer([_pin(anchor.bar, anchor.beat, x - anchor.x, y, staff) for x, y in points])
+
+
+def elastic_pins(points: Sequence[Point], staff: Staff, row: Sequence[Line]) -> tuple[Pin, ...]:
+    """Each on its own beat. `row` is a line, or the tiles of an endless one; x is the sheet's."""
+    pins = []
+    for x, y in _filled(points, LONGEST_STEP * staff.space):
+        line = next((line for line in reversed(row) if line.left <= x), row[0])
+        box = _box_at(line, x - line.left)
+        offset = (ruler := _Ruler(box)).offset_at(x - line.left)
+        right = x - line.left - ruler.x_at(offset)
+        pins.append(_pin(*_bar_and_beat(box, offset), right, y, staff))
+    return _fewer(pins)
+
+
+def staff_of(line: Line, part: int, mark: Mark) -> Staff | None:
+    """What is written in every part goes on the top staff."""
+    if part == EVERY_PART:
+        return line.staves[0] if line.staves else None
+    staves = [staff for staff in line.staves if staff.part == part]
+    return staves[min(mark.staff, len(staves) - 1)] if staves else None
+
+
+def traces(mark: Mark, line: Line, staff: Staff) -> list[list[Point]]:
+    """A mark's pins in a line's pixels: twice under a repeat, and cut where the line ends."""
+    first = mark.pins[0]
+    if all(pin[:2] == first[:2] for pin in mark.pins):
+        return [_rigid(mark, line, staff, box) for box in line.bars if _holds(box, first.bar)]
+    return [trace for run in _runs(line) for trace in _elastic(mark.pins, run, staff)]
+
+
+def strokes_of(mark: Mark, trace: Sequence[Point], space: float) -> list[Stroke]:
+    """The lines that the pencil makes for one trace. A stamp that we do not know makes none."""
+    if mark.kind is not Kind.STAMP:
+        return [tuple(smoothed(trace))]
+    (left, top), shape = trace[0], stamps().get(mark.text, ())
+    return [tuple((left + x * space, top + y * space) for x, y in stroke) for stroke in shape]
+
+
+def _rigid(mark: Mark, line: Line, staff: Staff, box: Box) -> list[Point]:
+    offset = _offset(box, mark.pins[0])
+    left, top = _Ruler(box).x_at(offset), staff.top
+    if mark.head is not None and (head := _head(line, staff, box, offset)) is not None:
+        top += staff.space * _lift(centre([pin[2:] for pin in mark.pins])[1], mark.head, head)
+    return [(left + pin.x * staff.space, top + pin.y * staff.space) for pin in mark.pins]
+
+
+def _lift(y: float, was: float, now: float) -> float:
+    """How far a sign moves with its transposed note.
+
+    A ring goes with the head. A bowing keeps clear of the head or the staff, whichever is nearer.
+    """
+    if y < min(was, 0.0) - 1:
+        return min(now, 0.0) - min(was, 0.0)
+    if y > max(was, BOTTOM_LINE) + 1:
+        return max(now, BOTTOM_LINE) - max(was, BOTTOM_LINE)
+    return now - was
+
+
+def _elastic(pins: Sequence[Pin], run: Sequence[Box], staff: Staff) -> Iterator[list[Point]]:
+    places = {box.written + i: place for place, box in enumerate(run) for i in range(box.count)}
+    ruler = cache(lambda place: _Ruler(run[place]))
+    trace: list[Point] = []
+    for before, pin in zip((pins[0], *pins), pins, strict=False):
+        was, place, y = places.get(before.bar), places.get(pin.bar), staff.top + pin.y * staff.space
+        if was is not None and (place is None or abs(place - was) > 1):
+            # It goes on elsewhere: draw up to the bar line.
+            yield [*trace, (run[was].right if pin.bar > before.bar else run[was].left, y)]
+            trace = []
+        if place is not None:
+            box = run[place]
+            if was is None:
+                after_clef = max(box.left, ruler(place).x_at(0) - LEAD_IN * staff.space)
+                trace.append((after_clef if pin.bar > before.bar else box.right, y))
+            x = ruler(place).x_at(_offset(box, pin)) + pin.x * staff.space
+            # Room that a clef took at the start of a line is gone in the middle of one.
+            trace.append((max(x, box.left) if place else x, y))
+    if trace:
+        yield trace
+
+
+def _runs(line: Line) -> list[list[Box]]:
+    """A line's bars, parted wherever the play order jumps back."""
+    runs = [[line.bars[0]]]
+    for before, box in pairwise(line.bars):
+        if box.written <= before.written:
+            runs.append([])
+        runs[-1].append(box)
+    return runs
+
+
+def _holds(box: Box, bar: int) -> bool:
+    return box.written <= bar < box.written + box.count
+
+
+def _box_at(line: Line, x: float) -> Box:
+    return next((box for box in reversed(line.bars) if box.left <= x), line.bars[0])
+
+
+def _bar_and_beat(box: Box, offset: float) -> tuple[int, float]:
+    length = (box.end - box.start) / box.count
+    within = min(int(offset / length), box.count - 1)
+    return box.written + within, min(round(offset - within * length, 4), FARTHEST)
+
+
+def _offset(box: Box, pin: Pin) -> float:
+    return (pin.bar - box.written) * (box.end - box.start) / box.count + pin.beat
+
+
+def _head(line: Line, staff: Staff, box: Box, offset: float) -> float | None:
+    """Of a chord, the top one."""
+    ys = [h.y for h in box.heads if abs(h.offset - offset) < 1e-3 and line.staves[h.staff] == staff]
+    return round(2 * (min(ys) - staff.top) / staff.space) / 2 if ys else None
+
+
+def _pin(bar: int, beat: float, right: float, y: float, staff: Staff) -> Pin:
+    x, y = (min(max(n / staff.space, -FARTHEST), FARTHEST) for n in (right, y - staff.top))
+    return Pin(bar, beat, round(x, 2), round(y, 2))
+
+
+def _filled(points: Sequence[Point], step: float) -> list[Point]:
+    """A quick hand leaves gaps, in which a line may come to end."""
+    filled = [points[0]]
+    for (x, y), (to_x, to_y) in pairwise(points):
+        count = max(math.ceil(abs(to_x - x) / step), 1)
+        shares = (i / count for i in range(1, count + 1))
+        filled += [(x + (to_x - x) * share, y + (to_y - y) * share) for share in shares]
+    return filled
+
+
+def _fewer(pins: list[Pin]) -> tuple[Pin, ...]:
+    return tuple(pins[:: math.ceil(len(pins) / MOST_PINS)])
