@@ -86,6 +86,12 @@ def sees(page, expression):
     return until(lambda: page.evaluate(expression))
 
 
+def touch(page, *names):
+    """Tap the buttons with these names, in turn."""
+    for name in names:
+        page.get_by_role("button", name=name, exact=True).last.tap()
+
+
 @cache
 def default_flags():
     parser = argparse.ArgumentParser()

@@ -125,7 +125,8 @@ class Hub:
         async with asyncio.timeout(SILENCE_SECONDS) as patience:
             await send({"type": "hello", "protocol": wire.VERSION, **hello})
             if refusal := self._admit(browser, await browser.receive()):
-                return await send({"type": "refused", "text": refusal})
+                await send({"type": "refused", "text": refusal})
+                return
             await send({"type": "welcome", "id": browser.stand, "tools": pages.tools()})
             self._joined.add(browser)
             browser.owe("state", self._state())

@@ -23,7 +23,6 @@ from conductor.web.sharing import Answers, Claims, Turns
 from notation.engraving.layout import Layout
 from notation.engraving.view import View
 from protocol.cues import number, whole
-from protocol.errors import BattutaError
 from protocol.piece import Piece
 
 if TYPE_CHECKING:
@@ -40,7 +39,7 @@ Result = TypeVar("Result")
 def install(conductor: Conductor) -> None:
     press = conductor.app[PRESS] = Press(conductor)
     conductor.app.router.add_get("/music/layout", press.layout)
-    conductor.app.router.add_get("/music/lines/{index}", press.picture)
+    conductor.app.router.add_get("/music/{kind:lines|signatures}/{index}", press.picture)
     conductor.app.cleanup_ctx.append(press.running)
 
 
@@ -85,19 +84,23 @@ class Press:
 
     async def picture(self, request: web.Request) -> web.Response:
         piece, view = self.meant(request)
-        key, index = (
-            request.query.get("key"),
-            whole(request.match_info["index"], "a line", 0, 10**6),
-        )
-        name = (piece.id, view, key, index)
+        kind, key = request.match_info["kind"], request.query.get("key")
+        index = whole(request.match_info["index"], "a picture", 0, 10**6)
+        name = (piece.id, view, key, kind, index)
 
         async def make() -> bytes:
             music = self.open(request, piece, view)
             if music.key != key:
                 raise web.HTTPConflict(text="That engraving is out of date.")
-            if index >= len((await _shared(music.laid_out())).lines):
-                raise BattutaError(f"there is no line {index}")
-            return await self._answers.get(name, lambda: _shared(music.drawn(index)))
+            lines = (await _shared(music.laid_out())).lines
+            if kind == "lines":
+                draw, exists = music.drawn, index < len(lines)
+            else:
+                boxes = (box for line in lines for box in line.bars)
+                draw, exists = music.signed, view.endless and any(b.signature == index for b in boxes)
+            if not exists:
+                raise web.HTTPNotFound(text="There is no such picture.")
+            return await self._answers.get(name, lambda: _shared(draw(index)))
 
         png = self._answers.ready(name) or await self._in_turn(request, make)
         return web.Response(body=png, content_type="image/png", headers=FOR_EVER)
@@ -126,7 +129,7 @@ class Press:
             return await make()
 
     def _client(self, request: web.Request) -> str:
-        """A tablet is known by its address, which it cannot make up. One machine runs many pages."""
+        """A tablet is known by its address; the pages on this machine by their tokens."""
         if request.remote in ("127.0.0.1", "::1"):
             return self._conductor.access.caller(request).stand
         return request.remote or ""

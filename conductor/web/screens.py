@@ -14,7 +14,7 @@ from protocol.errors import BattutaError
 STEP = 1.15  # between sizes, and so between a page's steps of zoom
 WIDTH_SPACES = 88.0  # a tablet upright, at zoom 1: about a printed part's line
 TABLET_PIXELS, GROWTH = 810, 0.55  # a screen twice as wide shows this power of 2 more music
-SPACE_PIXELS = (8, 12, 18)  # the sizes of staff space that pictures are drawn at
+COARSE, FINE = 12.0, 18.0  # pixels to a staff space: for ordinary screens, and for sharp ones
 LONGEST_SIDE = 3200  # of a picture
 SPACES_A_STAFF, SPACES_AROUND = 14, 24  # the height that an endless line can use
 
@@ -30,14 +30,15 @@ def view_for(query: Mapping[str, str], score: Score) -> View:
     endless = query.get("endless") == "1"
 
     widths = round(GROWTH * math.log(width / TABLET_PIXELS, STEP))
+    if endless and len(parts) == 1:
+        zoom += 2  # a lone line has height to spare
     across = WIDTH_SPACES * STEP ** (widths - zoom)
     down = across * STEP ** math.floor(math.log(height / width, STEP))
     if endless:
         staves = sum(score.parts[part].staves for part in parts)
         down = min(down, SPACES_AROUND + SPACES_A_STAFF * staves)
     wanted = width * density / across
-    space: float = min(SPACE_PIXELS, key=lambda pixels: abs(math.log(pixels / wanted)))
-    space = min(space, LONGEST_SIDE / max(across, down))
+    space = min(COARSE if wanted <= COARSE else FINE, LONGEST_SIDE / max(across, down))
     return View(
         parts=parts,
         width=round(across * space),

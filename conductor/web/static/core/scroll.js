@@ -38,11 +38,13 @@ export function linesBetween(layout, low, high) {
 
 /** The quarters of the bars that are whole on the screen, or null. */
 export function visible(layout, offset, extent) {
-  const inside = ([from, to]) => from >= offset - 0.5 && to <= offset + extent + 0.5;
+  const inside = ([from, to]) => from >= offset - 1e-6 && to <= offset + extent + 1e-6;
+  const across = ({ bars, left, width }, i) => [
+    left + Math.floor(i ? bars[i].left : 0),
+    left + Math.ceil(bars[i + 1]?.left ?? width),
+  ];
   const boxes = linesBetween(layout, offset, offset + extent).flatMap((line) =>
-    line.bars.filter((box) =>
-      inside(layout.endless ? [line.left + box.left, line.left + box.right] : span(layout, line)),
-    ),
+    line.bars.filter((_, i) => inside(layout.endless ? across(line, i) : span(layout, line))),
   );
   return boxes.length ? [boxes[0].start, boxes.at(-1).end] : null;
 }

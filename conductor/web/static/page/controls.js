@@ -39,7 +39,7 @@ export function startButton(page) {
 }
 
 export const tapButton = (page) =>
-  instant("button.tap", (event) => page.cue("tap", event), icon("baton"), h("span", "Tap"));
+  instant("button.tap", (event) => page.cue("tap", event), icon("tap"), h("span", "Tap"));
 
 export function holdButton(page) {
   const label = h("span", "Hold");

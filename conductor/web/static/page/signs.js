@@ -17,8 +17,11 @@ export function showSigns(page) {
 
   const back = button("Back to the conductor", () => page.sheet.follow(), { icon: "target", kind: "primary" });
   if (page.kind === "podium") say(back.lastChild, "Back to the music");
-  byId("foot").prepend(back);
-  page.on("tick", () => back.toggleAttribute("hidden", !page.sheet.browsing));
+  byId("signs").after(back);
+  page.on("tick", () => {
+    back.toggleAttribute("hidden", !page.sheet.browsing);
+    byId("signs").classList.toggle("high", page.sheet.playedLow); // never over the played line
+  });
 }
 
 /** Shows a screen in place of the music while `choose()` gives `[name, render]`. */
@@ -106,6 +109,7 @@ function showMessage(page, message) {
   const mine = page.parts.some((part) => message.parts.includes(page.piece?.parts[part]));
   if (left <= 0 || left > 2 * MESSAGE_SECONDS || (message.parts.length && !mine)) return;
   const banner = h("div.message", { role: "alert", onclick: () => banner.remove() }, message.text);
-  fill(byId("signs"), banner);
+  document.querySelector(".message")?.remove();
+  byId("signs").prepend(banner);
   setTimeout(() => banner.remove(), 1000 * left);
 }

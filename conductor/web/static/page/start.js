@@ -13,10 +13,10 @@ export function start(kind, equip) {
   const div = (id, ...children) => h("div", { id }, ...children);
   const title = h("button", { id: "title" }, h("span"));
   const status = h("button", { id: "status" }, h("span"));
-  const foot = div("foot", div("toasts"), div("bars"));
+  const foot = div("foot", div("signs", div("count")), div("toasts"), div("bars"));
   document.body.append(
     h("header", { id: "top" }, div("readout"), title, status, div("tools")),
-    h("main", { id: "stage" }, div("sheet"), div("signs"), div("count"), div("splash"), foot),
+    h("main", { id: "stage" }, div("sheet"), div("splash"), foot),
   );
 
   const page = new Page(kind);

@@ -81,14 +81,15 @@ export class View {
     const semitones = () => this.#choices(page.piece).transpose ?? 0;
     const transpose = (step) =>
       this.#choose({ transpose: clamp(semitones() + step, -MOST_SEMITONES, MOST_SEMITONES) });
-    const signed = (count) => (count ? `${count > 0 ? "+" : "−"}${Math.abs(count)}` : "none");
+    const signed = (count) => (count ? `${count > 0 ? "+" : "−"}${Math.abs(count)} st` : "none");
     fill(
       body,
       choice(MODES, this.mode, (mode) => this.set("mode", mode)),
       stepper("Zoom", () => `${Math.round(100 * ZOOM_STEP ** this.#zoom)}%`, (step) => this.zoomBy(step)),
       toggle("Dark", this.dark, (on) => this.set("dark", on)),
       toggle("Concert pitch", settings.get("concert", false), (on) => this.set("concert", on)),
-      page.piece && stepper("Transpose, in semitones", () => signed(semitones()), transpose),
+      page.piece && stepper("Transpose", () => signed(semitones()), transpose),
+      fullScreen(),
       page.piece?.parts.length > 1 && this.#partsShown(page),
     );
   }
@@ -149,4 +150,13 @@ export class View {
     const scores = [...Object.entries(others).slice(-KEPT), [piece.score, { ...old, ...change }]];
     this.set("scores", Object.fromEntries(scores));
   }
+}
+
+/** An iPhone has no full screen for pages. */
+function fullScreen() {
+  const flip = () =>
+    document.fullscreenElement
+      ? document.exitFullscreen()
+      : document.documentElement.requestFullscreen().catch(() => {});
+  return document.fullscreenEnabled && button("Full screen", flip, { icon: "expand" });
 }

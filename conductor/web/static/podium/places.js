@@ -45,6 +45,7 @@ export function renderGoTo(page, body, close) {
       ),
     movements(page, close),
   );
+  return page.on("piece", close);
 }
 
 function movements(page, close) {
@@ -109,4 +110,5 @@ export function renderPassage(page, body, close) {
       order.cuts.length > 0 && button("Restore cuts", cue(() => "cut off")),
     ),
   );
+  return page.on("piece", close); // the bars are numbered anew
 }

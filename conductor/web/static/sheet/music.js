@@ -12,7 +12,7 @@ export class Music {
   plan = null; // {key, width, height, layout, curve, pages}
   error = "";
   near = 0; // the quarter that is being looked at
-  #pictures = new Map(); // PNG bytes by line
+  #pictures = new Map(); // PNG bytes by path
   #asked = new Set();
   #bytes = 0;
   #ended = new AbortController();
@@ -24,17 +24,19 @@ export class Music {
 
   /** A line's picture, or undefined while it is being fetched. */
   picture(line) {
-    if (!this.#pictures.has(line.index)) {
-      if (line.exact) this.#fetchPicture(line.index, "");
-      else this.#fetchPlan("");
-    }
-    return this.#pictures.get(line.index);
+    if (line.exact) return this.#picture(`lines/${line.index}`);
+    this.#fetchPlan(line.bars[0].start, "");
+  }
+
+  /** The same for the clefs and keys that are in force in a bar of an endless line. */
+  signature(box) {
+    return this.#picture(`signatures/${box.signature}`);
   }
 
   /** Whether the screenful at a quarter can be shown. If not, it is fetched. */
   has(quarter) {
     this.near = quarter;
-    if (!this.plan) return void this.#fetchPlan("");
+    if (!this.plan) return void this.#fetchPlan(quarter, "");
     const { layout, curve } = this.plan;
     const offset = interpolate(curve.quarters, curve.offsets, quarter);
     const lines = linesBetween(layout, offset, offset + this.extent);
@@ -45,16 +47,20 @@ export class Music {
     return this.plan.layout.endless ? this.plan.width : this.plan.height;
   }
 
+  get whole() {
+    return this.plan?.layout.complete && this.#inOrderOfNeed().every((p) => this.#pictures.has(p));
+  }
+
   /** Fetches one more thing that is not needed yet. Resolves to false when nothing is left. */
   async fetchAhead() {
     if (this.error) return false;
     if (!this.plan?.layout.complete) {
-      await this.#fetchPlan("&ahead=1");
+      await this.#fetchPlan(this.near, "&ahead=1");
       return true;
     }
-    const missing = this.#inOrderOfNeed().find(({ index }) => !this.#pictures.has(index));
+    const missing = this.#inOrderOfNeed().find((path) => !this.#pictures.has(path));
     if (!missing || !this.#makeRoom(missing)) return false;
-    await this.#fetchPicture(missing.index, "&ahead=1");
+    await this.#fetchPicture(missing, "&ahead=1");
     return true;
   }
 
@@ -62,25 +68,35 @@ export class Music {
     this.#ended.abort();
   }
 
-  #inOrderOfNeed() {
-    const { lines } = this.plan.layout;
-    const first = Math.max(lineAt(this.plan.layout, this.near).index - 2, 0);
-    return [...lines.slice(first), ...lines.slice(0, first).reverse()];
+  #picture(path) {
+    if (!this.#pictures.has(path)) this.#fetchPicture(path, "");
+    return this.#pictures.get(path);
   }
 
-  /** Forgets pictures that are needed later than this line's, while there are too many. */
-  #makeRoom(line) {
+  #inOrderOfNeed() {
+    const { lines, endless } = this.plan.layout;
+    const first = Math.max(lineAt(this.plan.layout, this.near).index - 2, 0);
+    const paths = [...lines.slice(first), ...lines.slice(0, first).reverse()].flatMap((line) => [
+      `lines/${line.index}`,
+      ...(endless ? line.bars.map((box) => `signatures/${box.signature}`) : []),
+    ]);
+    return [...new Set(paths)];
+  }
+
+  /** Forgets pictures that are needed later than this one, while there are too many. */
+  #makeRoom(needed) {
     const order = this.#inOrderOfNeed();
-    for (const { index } of order.slice(order.indexOf(line) + 1).reverse()) {
+    for (const path of order.slice(order.indexOf(needed) + 1).reverse()) {
       if (this.#bytes <= MOST_BYTES) break;
-      this.#bytes -= this.#pictures.get(index)?.length ?? 0;
-      this.#pictures.delete(index);
+      this.#bytes -= this.#pictures.get(path)?.length ?? 0;
+      this.#pictures.delete(path);
     }
     return this.#bytes <= MOST_BYTES;
   }
 
-  #fetchPlan(manner) {
-    return this.#fetch(`layout${manner}`, `layout?near=${this.near}${manner}`, async (response) => {
+  /** At first only the lines around `near` are measured, and the others are estimates. */
+  #fetchPlan(near, manner) {
+    return this.#fetch(`layout${manner}`, `layout?near=${near}${manner}`, async (response) => {
       const plan = await response.json();
       // A conductor that restarted with a newer engraver may break the lines elsewhere.
       if (plan.key !== this.plan?.key) [this.#pictures, this.#bytes] = [new Map(), 0];
@@ -89,12 +105,12 @@ export class Music {
     });
   }
 
-  #fetchPicture(index, manner) {
+  #fetchPicture(path, manner) {
     const { key } = this.plan;
-    return this.#fetch(index + manner, `lines/${index}?key=${key}${manner}`, async (response) => {
+    return this.#fetch(path + manner, `${path}?key=${key}${manner}`, async (response) => {
       const png = new Uint8Array(await response.arrayBuffer());
-      if (key !== this.plan.key || this.#pictures.has(index)) return;
-      this.#pictures.set(index, png);
+      if (key !== this.plan.key || this.#pictures.has(path)) return;
+      this.#pictures.set(path, png);
       this.#bytes += png.length;
     });
   }

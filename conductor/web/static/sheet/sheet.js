@@ -6,6 +6,7 @@ import { h } from "../ui/widgets.js";
 import { Folder } from "./folder.js";
 import { watchGestures } from "./gestures.js";
 import { Lines, move, resize } from "./lines.js";
+import { Signature } from "./signature.js";
 import { Travel } from "./travel.js";
 
 const SETTLE_MS = 250; // a window that is being dragged is not engraved at every size
@@ -15,9 +16,11 @@ const READIED = 0.4; // screens of music made ready beyond the edge
 
 export class Sheet {
   ready = false; // whether the played bar is drawn, in the view that is wanted
+  playedLow = false; // whether it is in the lower half of the screen
   scroll = 0;
   visible = null;
   #lines = new Lines();
+  #signature = new Signature();
   #travel = new Travel();
   #played = h("div.played");
   #cursor = h("div.cursor");
@@ -32,7 +35,7 @@ export class Sheet {
   constructor(page, element, view) {
     Object.assign(this, { page, element, view, box: element.getBoundingClientRect() });
     this.folder = new Folder(page, (piece) => view.query(piece, this.box.width, this.box.height));
-    element.append(this.#played, this.#lines.element, this.#cursor, this.#divider);
+    element.append(this.#played, this.#lines.element, this.#cursor, this.#divider, this.#signature.element);
     const along = (x, y) => -(this.layout?.endless ? x : y) / this.#scale;
     this.capture = watchGestures(element, {
       ignored: () => page.locked || !this.layout,
@@ -118,6 +121,7 @@ export class Sheet {
     const placed = turning ? this.#turn(position.quarter) : this.#roll(time, position.quarter);
     this.#divider.hidden ||= !turning;
     this.#lines.show(music, placed, this.#scale, this.#ink);
+    this.#pin(position, placed[0]);
     this.#point(position);
   }
 
@@ -162,6 +166,15 @@ export class Sheet {
     return [...placed, ...coming];
   }
 
+  #pin({ quarter }, leftmost) {
+    if (!this.layout.endless || !leftmost || this.scroll <= 0) return this.#signature.show();
+    const now = this.browsing ? (this.visible?.[0] ?? quarter) : quarter;
+    const line = lineAt(this.layout, now);
+    const box = boxAt(line, now);
+    const room = this.browsing ? Infinity : (line.left + box.left) * this.#scale - this.scroll;
+    this.#signature.show(this.#music.signature(box), this.#ink, this.#scale, leftmost.y, room);
+  }
+
   #point({ quarter }) {
     const [line, scale] = [lineAt(this.layout, quarter), this.#scale];
     const place = this.#lines.placed.find((each) => each.line === line);
@@ -171,6 +184,7 @@ export class Sheet {
     if (!drawn || !line.staves.length) return;
     const [box, first, last] = [boxAt(line, quarter), line.staves[0], line.staves.at(-1)];
     const [top, bottom] = [first.top - 1.5 * first.space, last.top + 5.5 * last.space];
+    this.playedLow = place.y + top * scale > this.box.height / 2;
     resize(this.#played, (box.right - box.left) * scale, (bottom - top) * scale);
     resize(this.#cursor, 2, (bottom - top) * scale);
     move(this.#played, place.x + box.left * scale, place.y + top * scale);

@@ -4,7 +4,7 @@ import { notice, showSplash } from "../page/signs.js";
 import { button, field, h, hint, keypad, light } from "../ui/widgets.js";
 
 const DIGITS = "1234567890";
-const LETTERS = "abcdefghijklmnopqrstuvwxyz";
+const LETTERS = "qwertyuiopasdfghjkl-zxcvbnm";
 
 export function showJoining(page) {
   let refusal = null;

@@ -1,6 +1,6 @@
 // The furniture of a page: its menu, panels, settings and passing notices.
 
-import { button, choice, fill, h, icon, iconButton, light, section, slider, toggle } from "./widgets.js";
+import { choice, fill, h, icon, iconButton, light, section, slider, toggle } from "./widgets.js";
 
 const TOAST_MS = 4000;
 
@@ -66,7 +66,8 @@ export function furnish(page) {
   const settingsPanel = {
     label: "Settings",
     icon: "settings",
-    render: (body) => fill(body, settings.map((setting) => control(page, setting)), fullScreen()),
+    shown: () => settings.length > 0,
+    render: (body) => fill(body, settings.map((setting) => control(page, setting))),
   };
   const item = (entry) => {
     const onclick = () => (entry.press ? (closePanel(), entry.press()) : openPanel(entry));
@@ -87,13 +88,4 @@ function control(page, { key, label, value, options, range, change }) {
   };
   if (options) return section(label, choice(options, now, set));
   return range ? slider(label, range, now, set) : toggle(label, now, set);
-}
-
-/** An iPhone has no full screen for pages. */
-function fullScreen() {
-  const flip = () =>
-    document.fullscreenElement
-      ? document.exitFullscreen()
-      : document.documentElement.requestFullscreen().catch(() => {});
-  return document.fullscreenEnabled && button("Full screen", flip, { icon: "expand" });
 }
