@@ -1,7 +1,6 @@
 """A score file, opened."""
 
 import hashlib
-import re
 import stat
 import zlib
 from dataclasses import dataclass, field
@@ -10,8 +9,9 @@ from pathlib import Path
 from notation.reading import cache
 from notation.reading.limits import MEGABYTE, MOST_BYTES
 from notation.reading.model import Contents, Part, WrittenBar
+from notation.reading.names import part_index
 from notation.reading.order import timeline_of
-from notation.reading.values import folded, tidy
+from notation.reading.text import tidy
 from protocol.errors import BattutaError
 from protocol.piece import Order, Piece
 
@@ -35,19 +35,7 @@ class Score:
         return Piece(self.id, self.title, names, order, timeline_of(self.bars, order))
 
     def find_part(self, name: str | int) -> Part:
-        """By its name in any letter case, its number from 1, or words that only its name holds."""
-        wanted = folded(tidy(str(name)))
-        names = [folded(part.name) for part in self.parts]
-        if re.fullmatch("[0-9]{1,4}", wanted):
-            found = [part for part in self.parts if part.index + 1 == int(wanted)]
-        else:
-            found = [self.parts[i] for i, known in enumerate(names) if known == wanted]
-            found = found or [self.parts[i] for i, known in enumerate(names) if wanted in known]
-        if len(found) == 1:
-            return found[0]
-        choices = ", ".join(f"{part.index + 1} {part.name}" for part in found or self.parts)
-        problem = "several parts match" if found else "there is no part"
-        raise BattutaError(f"{self.title}: {problem} {str(name)!r}: choose from {choices}")
+        return self.parts[part_index(self.title, [part.name for part in self.parts], str(name))]
 
     def part_xml(self, index: int) -> bytes:
         """One part as a MusicXML document of its own, with a measure for every written bar."""
