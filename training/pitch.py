@@ -122,7 +122,9 @@ def main() -> None:
         schedule.step()
         total += loss.detach()
         if step % 500 == 0:
-            print(f"step {step}: pitch {total[0] / 500:.3f}, voicing {total[1] / 500:.3f}", flush=True)
+            print(
+                f"step {step}: pitch {total[0] / 500:.3f}, voicing {total[1] / 500:.3f}", flush=True
+            )
             total.zero_()
             network.save(args.out)
 

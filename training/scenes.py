@@ -34,7 +34,8 @@ class Player:
     def any(cls, rng: Random, centre: float) -> "Player":
         midi = np.arange(140)
         bumps = [
-            rng.uniform(-8, 18) * np.exp(-(((midi - rng.uniform(55, 108)) / rng.uniform(2, 9)) ** 2))
+            rng.uniform(-8, 18)
+            * np.exp(-(((midi - rng.uniform(55, 108)) / rng.uniform(2, 9)) ** 2))
             for _ in range(4)
         ]
         small = np.minimum(0, midi - centre - rng.uniform(-15, 22)) * rng.uniform(0, 1.2)

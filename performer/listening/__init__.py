@@ -6,7 +6,8 @@
     part, beats            what should sound, and when
     attacks, follower      frames to notes, and notes to a place in the part
     alignment, chords,     a take to a grade for every note;
-    rubrics, grading       `grading` joins the others
+    vibrato, tempo,        `grading` joins the others
+    rubrics, grading
     grades, comments,      the result, in words, in signs and as a picture
     symbols, picture
     listener, recorder     all of it live, on a thread of its own

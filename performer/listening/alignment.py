@@ -80,9 +80,7 @@ def align(part: Part, beats: Beats, frames: Frames) -> list[Span]:
     return _retraced(trails, count)
 
 
-def _play(
-    entry: Floats, pitch: Floats, written: list[float], length: float
-) -> tuple[Floats, Ints]:
+def _play(entry: Floats, pitch: Floats, written: list[float], length: float) -> tuple[Floats, Ints]:
     """For each frame at which the event could end: the least cost, and its first frame."""
     halves, counts = np.unique(np.round(2 * pitch[~np.isnan(pitch)]), return_counts=True)
     others = halves[np.argsort(-counts)[: OTHERS + round(len(pitch) / max(length, 10))]] / 2

@@ -5,6 +5,7 @@ import csv
 import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Self
 
@@ -49,10 +50,10 @@ class Beats:
 
     def time_at(self, quarter: Number) -> Number:
         """After a wait at this quarter, when the music went on."""
-        return np.interp(quarter, self._quarters, self._times)  # type: ignore[return-value]
+        return np.interp(quarter, self._quarters, self._times)
 
     def quarter_at(self, time: Number) -> Number:
-        return np.interp(time, self._times, self._quarters)  # type: ignore[return-value]
+        return np.interp(time, self._times, self._quarters)
 
     def later(self, seconds: float) -> Self:
         return type(self)(self.times + seconds, self.quarters)
@@ -78,7 +79,7 @@ def read_beats(path: Path) -> Beats:
 def parse_beats(content: bytes) -> Beats:
     """A table of `time,quarter` as any editor or spreadsheet saves it."""
     rows = sorted(_rows(_text(content).splitlines()))
-    for (_, before, _), (_, quarter, line) in zip(rows, rows[1:], strict=False):
+    for (_, before, _), (_, quarter, line) in pairwise(rows):
         if quarter < before:
             raise BattutaError(
                 f"line {line}: the quarter goes back from {before:g} to {quarter:g}: "

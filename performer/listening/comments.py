@@ -51,6 +51,20 @@ def comments(report: Report) -> list[str]:
     return [*report.warnings, *faults, *_octaves(report.octaves), *_vibrato(notes)]
 
 
+def summary(report: Report) -> str:
+    """For a terminal: each note that is not green, then the scores and the comments."""
+    faults = [
+        f"bar {note.number:<5} pitch {note.pitch:<7} rhythm {note.rhythm:<7} {note.describe()}"
+        for note in report.notes
+        if not note.pitch == note.rhythm == "green"
+    ]
+    scores = (
+        f"Pitch {report.pitch_score:.2f} and rhythm {report.rhythm_score:.2f} out of 5, "
+        f"over {_count(len(report.notes), 'note')}."
+    )
+    return "\n".join([*faults, *[""] * bool(faults), scores, *comments(report), ""])
+
+
 def _slips(notes: Sequence[Grade]) -> Iterator[str]:
     if wrong := [n for n in notes if n.cents is not None and abs(n.cents) > WRONG_CENTS]:
         yield f"{_count(len(wrong), 'wrong note')}, in {_places(wrong)}."
@@ -80,7 +94,9 @@ def _timing(notes: Sequence[Grade], least_ms: float) -> Iterator[str]:
         late = median(_lates(bar) or [0])
         return (late >= least_ms) - (late <= -least_ms)
 
-    runs = [[note for bar in bars for note in bar] for side, bars in groupby(_bars(notes), way) if side]
+    runs = [
+        [note for bar in bars for note in bar] for side, bars in groupby(_bars(notes), way) if side
+    ]
     found = [(late, run) for run in runs if (late := _leaning(_lates(run), least_ms))]
     worst = sorted(found, key=lambda each: -abs(each[0]) * len(each[1]))[:MOST_OF_A_KIND]
     for late, run in sorted(worst, key=lambda each: each[1][0].bar):

@@ -46,6 +46,12 @@ class Belief(NamedTuple):
     stretch: Floats  # log of the player's seconds to one of the score's
     heard: Floats  # seconds of music that the stretch rests on
 
+    def keep_better(self, first: int, odds: Floats, *others: Floats | float) -> None:
+        """Take another history for each event from `first` on, where it is likelier."""
+        better = odds > self.odds[first:]
+        for column, values in zip(self, (odds, *others), strict=True):
+            np.copyto(column[first:], values, where=better)
+
 
 class Follower:
     def __init__(self, part: Part, quarter: float = 0.0) -> None:
@@ -100,9 +106,10 @@ class Follower:
             return Place(self._origin, pace, True)
         quarter = self._axis.quarter_at(self._seconds[state] + elapsed / stretch)
         overdue = elapsed - stretch * (self._seconds[state + 1] - self._seconds[state])
-        limit = end - min(SHORT_OF, (end - start) / 2)
+        last = state == len(belief.odds) - 1
+        limit = end if last else end - min(SHORT_OF, (end - start) / 2)
         silent = time - self._attacks.last_sound > BREAK_SECONDS / 2
-        waiting = overdue > (-PATIENCE_SECONDS if silent else PATIENCE_SECONDS)
+        waiting = overdue > (-PATIENCE_SECONDS if silent and not last else PATIENCE_SECONDS)
         return Place(float(min(quarter, limit)), pace, bool(waiting))
 
     def _choose(self) -> None:
@@ -127,15 +134,10 @@ class Follower:
         for by in range(1, min(REACH + 1, len(stays))):
             odds, stretch, heard = self._advance(old, attack, by)
             odds += fit[by:] + min(0.0, real)
-            better = odds > new.odds[by:]
-            for column, values in zip(new, (odds, attack.time, stretch, heard), strict=True):
-                np.copyto(column[by:], values, where=better)
+            new.keep_better(by, odds, attack.time, stretch, heard)
         best = int(old.odds.argmax())
         odds = self._jumps(best, attack) + fit + min(0.0, real)
-        better = odds > new.odds
-        fresh = odds, attack.time, old.stretch[best], min(old.heard[best], TEMPO_SECONDS / 2)
-        for column, values in zip(new, fresh, strict=True):
-            np.copyto(column, values, where=better)
+        new.keep_better(0, odds, attack.time, old.stretch[best], old.heard[best] / 2)
         return new._replace(odds=new.odds - new.odds.max())
 
     def _fit(self, attack: Attack) -> Floats:

@@ -20,6 +20,7 @@ from performer.listening.vibrato import Vibrato, steadied
 from protocol.errors import BattutaError
 
 ATTACK_FRAMES = 10  # a note's first 100 ms, or its first third, may overshoot
+SPEAKS_DB = 12.0  # a note that swells from nothing begins when it is this near its level
 OVERSHOOT = 2.0  # semitones
 LEAST_FRAMES = 3  # with a pitch, for a note to have been played
 LEAST_DIP_DB = 0.5  # for a note at the pitch of the last to have been struck again
@@ -49,8 +50,7 @@ def grade(
     with AudioFile(audio) as file:
 
         def listen(done: int, register: Register | None) -> Iterator[Frames]:
-            for frames in track(audio, a4, register):
-                progress(min(1, (done + frames.time[-1] / max(file.seconds, 1)) / 2))
+            for frames in track(audio, a4, register, lambda share: progress((done + share) / 2)):
                 yield frames._replace(harmonics=np.empty((len(frames.time), 0)))
 
         # First with no pull towards the part, which may not be where the player is.
@@ -104,7 +104,9 @@ class _Played:
 
 
 class _Take:
-    def __init__(self, part: Part, beats: Beats, frames: Frames, file: AudioFile, a4: float) -> None:
+    def __init__(
+        self, part: Part, beats: Beats, frames: Frames, file: AudioFile, a4: float
+    ) -> None:
         self._part, self._beats, self._frames, self._file, self._a4 = part, beats, frames, file, a4
         self._dips = dips(frames)
         self._steady = frames.pitch.copy()  # without vibrato or overshoot, once `_play` has run
@@ -126,7 +128,9 @@ class _Take:
         voiced = np.flatnonzero(~np.isnan(pitch))
         if len(voiced) < LEAST_FRAMES:
             return None
-        first, settled = span.first + voiced[0], voiced[min(ATTACK_FRAMES, len(voiced) // 3)]
+        levels = self._frames.tone_db[span.first + voiced[: 4 * ATTACK_FRAMES]]
+        first = span.first + voiced[np.argmax(levels > np.median(levels) - SPEAKS_DB)]
+        settled = voiced[min(ATTACK_FRAMES, len(voiced) // 3)]
         pitch[settled:], vibrato = steadied(pitch[settled:])
         centre = float(np.nanmedian(pitch[settled:]))
         attack = pitch[:settled]
@@ -178,7 +182,9 @@ class _Take:
         start, end = self._beats.time_at(float(note.quarter) + np.array([0, length - 1e-6]))
         time, moments = self._frames.time, np.arange(start, end + 1e-6, FRAME_SECONDS)
         nearest = np.minimum(time.searchsorted(moments - FRAME_SECONDS / 2), len(time) - 1)
-        pitch = np.where(abs(time[nearest] - moments) < FRAME_SECONDS, self._steady[nearest], np.nan)
+        pitch = np.where(
+            abs(time[nearest] - moments) < FRAME_SECONDS, self._steady[nearest], np.nan
+        )
         if alone:
-            return 100 * (pitch - note.midi)
+            return np.asarray(100 * (pitch - note.midi))
         return np.where(np.isnan(pitch), np.nan, np.nan if cents is None else cents)

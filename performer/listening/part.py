@@ -60,6 +60,11 @@ class Part:
         events = np.maximum(self.starts.searchsorted(quarters, "right") - 1, 0)
         return self._lowest[events].min(axis=1), self._highest[events].max(axis=1)
 
+    def anywhere(self, time: Floats) -> tuple[Floats, Floats]:
+        """The whole part's compass: a register for when its place is not known."""
+        lowest, highest = self._lowest[:-1].min(), self._highest[:-1].max()
+        return np.full(len(time), lowest), np.full(len(time), highest)
+
     def register(self, quarter_at: Callable[[Floats], Floats]) -> Register:
         """For a tracker, given where the music is at each of its times."""
         return lambda time: self.compass(quarter_at(time[:, None] + LEEWAY_SECONDS))

@@ -50,7 +50,7 @@ class Resampler:
         held = np.concatenate([self._kept, samples], dtype=np.float32)
         rows = runs_of(held, len(self._matrix), self._hop)
         self._kept = held[len(rows) * self._hop :]
-        return (np.ascontiguousarray(rows) @ self._matrix).ravel()
+        return np.ravel(np.ascontiguousarray(rows) @ self._matrix)
 
 
 class Spectra(NamedTuple):
@@ -98,11 +98,11 @@ class Analyser:
         loudest = np.maximum.accumulate(np.maximum(db + fall, self._loudest)) - fall
         loudest = np.maximum(loudest, QUIET_DB)
         self._loudest = float(loudest[-1])
-        return (db - loudest).astype(np.float32)
+        return np.asarray(db - loudest, np.float32)
 
 
 def _hann(size: int) -> Floats:
-    return (4 * np.sin(np.pi * np.arange(size) / size) ** 2).astype(np.float32)
+    return np.asarray(4 * np.sin(np.pi * np.arange(size) / size) ** 2, np.float32)
 
 
 def _bank(size: int) -> Floats:

@@ -84,13 +84,22 @@ class Tracker:
         return Frames(*(column[max(0, -first) :] for column in columns))
 
 
-def track(path: Path, a4: float = 440.0, register: Register | None = None) -> Iterator[Frames]:
-    """The frames of an audio file, a batch at a time."""
+def track(
+    path: Path,
+    a4: float = 440.0,
+    register: Register | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Iterator[Frames]:
+    """The frames of an audio file, a batch at a time. `progress` is told the share done."""
     with AudioFile(path) as audio:
         tracker = Tracker(audio.rate, a4, register)
-        for block in audio.blocks(4 * BATCH_SECONDS):
+        for count, block in enumerate(audio.blocks(BATCH_SECONDS)):
+            if progress:
+                progress(count * BATCH_SECONDS / max(audio.seconds, (count + 1) * BATCH_SECONDS))
             yield from tracker.feed(block)
         yield from tracker.finish()
+    if progress:
+        progress(1.0)
 
 
 def joined(batches: Iterable[Frames]) -> Frames:

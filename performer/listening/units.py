@@ -1,6 +1,6 @@
 """Pitch is a MIDI number with a fraction: 69.0 is the A4 in use, and 0.01 is a cent."""
 
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,16 +16,16 @@ FLAT_NAMES = ("C", "D♭", "D", "E♭", "E", "F", "G♭", "G", "A♭", "A", "B�
 
 
 def hz_to_midi(hz: Number, a4: float = 440.0) -> Number:
-    return cast(Number, 69 + 12 * np.log2(hz / a4))
+    return 69 + 12 * np.log2(hz / a4)  # type: ignore[no-any-return]
 
 
 def midi_to_hz(midi: Number, a4: float = 440.0) -> Number:
-    return cast(Number, a4 * 2 ** ((midi - 69) / 12))
+    return a4 * 2 ** ((midi - 69) / 12)
 
 
 def power_to_db(power: Floats) -> Floats:
     """Digital silence is -120 dB."""
-    return 10 * np.log10(power + 1e-12)
+    return np.asarray(10 * np.log10(power + 1e-12))
 
 
 def name_of(pitch: float, flats: bool = False) -> tuple[str, float]:
