@@ -146,11 +146,10 @@ class Follower:
             if isinstance(messages[0], wire.Pong):
                 sighting = self.lookout.hear(messages[0], time, datagram, now)
                 return self._sighted(sighting) if sighting else []
-            if self.session and keys.is_signed(datagram, self.session.latest.pong.key):
-                for message in messages:
-                    self._obey(self.session, message, datagram, now)
-            else:
-                self.dropped["unsigned"] += 1
+            if self.session:
+                ours = (message for message in messages if not isinstance(message, wire.Beat))
+                return self._obey(self.session, next(ours, messages[0]), datagram, now)
+            self.dropped["foreign"] += 1
         except wire.OtherVersionError as error:
             self.dropped["other version"] += 1
             if self.session is None:
@@ -255,25 +254,33 @@ class Follower:
         )
         return [(wire.encode(0.0, recall), successor.address)]
 
-    def _obey(self, session: Session, message: wire.Message, datagram: bytes, now: float) -> None:
+    def _obey(
+        self, session: Session, message: wire.Message, datagram: bytes, now: float
+    ) -> list[Outgoing]:
         pong = session.latest.pong
-        match message:
-            case wire.Refresh() | wire.Topic() if message.rehearsal != pong.rehearsal:
-                self.dropped["foreign"] += 1
-            case wire.Refresh():
-                # A newer epoch is believed only from a pong, whose nonce shows that it is live.
-                if (packet := Packet.decode(message.packet)).epoch != pong.epoch:
-                    self.dropped["stale"] += 1
-                elif session.refresh(packet, datagram, now):
-                    self._pinged, self._refusal = -math.inf, ""  # acknowledge at once
-                    self._show_if_ready(session)
-            case wire.Topic() if message.epoch == pong.epoch:
-                self.on_topic(message.topic, message.payload, now)
-            case wire.CueReply() if self._cues.pop(message.nonce, None) and message.error:
-                self._complaint = now, message.error
-            case wire.Refusal() if message.proof == self._proof(pong):
-                self._refusal = message.reason
-                self._complaint = now, REFUSALS.get(message.reason, "")
+        packet = Packet.decode(message.packet) if isinstance(message, wire.Refresh) else None
+        # A newer epoch is believed only from a pong, whose nonce shows that it is live.
+        if packet and packet.epoch != pong.epoch:
+            self.dropped["stale"] += 1
+        elif packet and packet.serial <= session.serial:
+            pass  # most refreshes say nothing new, and are not worth a signature's check
+        elif not keys.is_signed(datagram, pong.key):
+            self.dropped["unsigned"] += 1
+        elif getattr(message, "rehearsal", pong.rehearsal) != pong.rehearsal:
+            self.dropped["foreign"] += 1
+        elif packet:
+            session.refresh(packet, datagram)
+            self._refusal = ""
+            self._show_if_ready(session)
+            return [(wire.encode(0.0, *self._join(session)), session.latest.address)]
+        elif isinstance(message, wire.Topic) and message.epoch == pong.epoch:
+            self.on_topic(message.topic, message.payload, now)
+        elif isinstance(message, wire.CueReply) and self._cues.pop(message.nonce, None):
+            self._complaint = now, message.error
+        elif isinstance(message, wire.Refusal) and message.proof == self._proof(pong):
+            self._refusal = message.reason
+            self._complaint = now, REFUSALS.get(message.reason, "")
+        return []
 
     def _show_if_ready(self, session: Session) -> None:
         if session.is_ready:

@@ -21,7 +21,6 @@ class Session:
         self.clock = ClockEstimator()
         self.state: State | None = None
         self.last_refresh = b""
-        self.heard = self._answered = sighting.returned
         self._receiver = Receiver(sighting.pong.epoch)
         self._meter = Meter()
         self._unbroken_since = sighting.returned
@@ -40,10 +39,10 @@ class Session:
         return Reception(1 - math.sqrt(1 - both_ways.loss), both_ways.lateness)
 
     def is_silent(self, now: float) -> bool:
-        return now - self.heard > SILENT_SECONDS
+        return now - self.latest.returned > SILENT_SECONDS
 
     def ping_interval(self, now: float) -> float:
-        if now - self._answered > QUIET_SECONDS:
+        if now - self.latest.returned > QUIET_SECONDS:
             return CALLING_SECONDS
         return TRICKLE_SECONDS if self.clock.settled and self.state else BURST_SECONDS
 
@@ -51,27 +50,21 @@ class Session:
         sent, time, now = sighting.sent, sighting.conductor_time, sighting.returned
         if self.is_silent(now):
             self._unbroken_since = now
-        self.latest, self.heard, self._answered = sighting, now, now
+        self.latest = sighting
         self.clock.observe(sent=sent, conductor_time=time, returned=now)
         arrived = self.clock.conductor_time(now)
         self._meter.heard((now - sent) / 2 if arrived is None else arrived - time)
 
     def missed(self, sent: float) -> None:
         """A dropout says nothing about the air when it is there, so its pings do not count."""
-        if self._unbroken_since <= sent <= self._answered:
+        if self._unbroken_since <= sent <= self.latest.returned:
             self._meter.missed()
 
-    def refresh(self, packet: Packet, datagram: bytes, now: float) -> bool:
-        """Take a signed refresh of this epoch. Returns whether it held a new state."""
-        try:
-            state = State.from_plain(packet.state)
-        except (LookupError, TypeError, ValueError, AttributeError):
-            raise MalformedError("not a state") from None
-        time = self.clock.conductor_time(now)
-        if time is None or time - packet.time < SILENT_SECONDS:  # a replay is no sign of life
-            self.heard = now
+    def refresh(self, packet: Packet, datagram: bytes) -> None:
+        """Take a signed refresh of this epoch."""
         self._receiver.accept(packet)
-        if not list(self._receiver.deliveries()):
-            return False
-        self.state, self.last_refresh = state, datagram
-        return True
+        for delivery in self._receiver.deliveries():
+            try:
+                self.state, self.last_refresh = State.from_plain(delivery.content), datagram
+            except (LookupError, TypeError, ValueError, AttributeError):
+                raise MalformedError("not a state") from None
