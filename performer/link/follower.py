@@ -275,7 +275,8 @@ class Follower:
             return [(wire.encode(0.0, *self._join(session)), session.latest.address)]
         elif isinstance(message, wire.Topic) and message.epoch == pong.epoch:
             self.on_topic(message.topic, message.payload, now)
-        elif isinstance(message, wire.CueReply) and self._cues.pop(message.nonce, None):
+        elif isinstance(message, wire.CueReply) and message.nonce in self._cues:
+            del self._cues[message.nonce]
             self._complaint = now, message.error
         elif isinstance(message, wire.Refusal) and message.proof == self._proof(pong):
             self._refusal = message.reason
