@@ -16,17 +16,11 @@ ID = "{http://www.w3.org/XML/1998/namespace}id"
 REST_MARGINS = 3.0  # spaces of a multi-bar rest's bar that the rest itself leaves free
 
 
-def needs_amending(plan: Plan, slots: range) -> bool:
-    return (
-        bool(plan.gaps)
-        or any(plan.slots[at].count > 1 for at in slots)
-        or bool(_key_changes(plan, slots))
-    )
-
-
 def amend(mei: str, plan: Plan, slots: range) -> str:
     root = etree.fromstring(mei.encode(), etree.XMLParser(recover=True, huge_tree=True))
     measures = {measure.get(ID): measure for measure in root.iter(f"{MEI}measure")}
+    # One low note would else push down every dynamic of its line, and into each other.
+    etree.strip_attributes(root, "vgrp")
     staves = list(root.iter(f"{MEI}staffDef"))
     for staff, gap in zip(staves[1:], plan.gaps, strict=False):
         staff.set("spacing", f"{round(2 * gap)}vu")

@@ -10,24 +10,12 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 from notation.engraving.layout import Box, Head, Layout, Line
 from notation.mapping import Interval, Mapping, Pair
 from protocol.timeline import ROUNDING, Timeline
 
 SPACES_A_SEMITONE = 7 / 12 / 2
-
-
-class Place(NamedTuple):
-    """A point tied to the music, which keeps to it in any layout."""
-
-    part: int
-    staff: int  # within the part, from 1
-    written: int
-    offset: float  # quarters into the bar
-    spaces: float  # below the staff's top line
-    shift: float  # spaces to the right of the offset's own x
 
 
 class Chart:
@@ -85,33 +73,6 @@ class Chart:
             return line.index, x - line.left, y - line.top
         return None
 
-    def place(self, line: int, x: float, y: float) -> Place:
-        """Ties a point to the nearest staff, and to the nearest note or rest of its bar."""
-        drawn = self.layout.lines[line]
-        staff = min(drawn.staves, key=lambda staff: abs(staff.top + 2 * staff.space - y))
-        quarter = self._quarter_at(drawn, x)
-        _, box = self.layout.box_at(quarter)
-        length = (box.end - box.start) / box.count
-        bar = min(int((quarter - box.start) / length), box.count - 1)
-        start = box.left + (box.right - box.left) * bar / box.count
-        offset, at = min(box.onsets or [(0.0, start)], key=lambda onset: abs(onset[1] - x))
-        below, right = (y - staff.top) / staff.space, (x - at) / staff.space
-        return Place(staff.part, staff.number, box.written + bar, offset, below, right)
-
-    def points(self, place: Place) -> list[tuple[int, float, float, float]]:
-        """The line, x, y and staff space of each drawing of a place."""
-        points = []
-        for (bar,) in self._drawn.image((Interval(place.written, place.written + 1),)):
-            point = self._point(bar.start + min(max(place.offset, 0), bar.length - 2 * ROUNDING))
-            for staff in self.layout.lines[point[0]].staves if point else ():
-                if point and (staff.part, staff.number) == (place.part, place.staff):
-                    x, y = (
-                        point[1] + place.shift * staff.space,
-                        staff.top + place.spaces * staff.space,
-                    )
-                    points.append((point[0], x, y, staff.space))
-        return points
-
     def head(self, quarter: float, part: int, midi: float | None = None) -> tuple[int, Head] | None:
         """A part's last note head at or before a quarter, in its bar. Of a chord, the nearest."""
         quarter = self.sheet_quarter(self._inside(quarter))
@@ -153,14 +114,14 @@ class Chart:
             )
             for line in self.layout.lines
             for box in line.bars
-            for time, (x,) in _stretches(box, onsets=onsets)
+            for time, (x,) in stretches(box, onsets=onsets)
         )
         return drawn if self.layout.unrolled else self.written.then(self._drawn).then(drawn)
 
     def _line(self, line: Line) -> Mapping:
         """The layout's quarters to x, within one line."""
         if line.index not in self._across:
-            self._across[line.index] = Mapping(p for box in line.bars for p in _stretches(box))
+            self._across[line.index] = Mapping(p for box in line.bars for p in stretches(box))
         return self._across[line.index]
 
     def _point(self, quarter: float) -> tuple[int, float] | None:
@@ -180,10 +141,13 @@ class Chart:
         return min(max(quarter, start), self.timeline.quarters - 2 * ROUNDING)
 
 
-def _stretches(box: Box, *, onsets: bool = True) -> Iterator[Pair]:
+def stretches(box: Box, *, onsets: bool = True) -> Iterator[Pair]:
     """A bar's time against its x: from note to note, and from the last to the barline."""
     knots = [(box.start + offset, x) for offset, x in box.onsets] if onsets else []
     if not knots or knots[0][0] > box.start:
         knots.insert(0, (box.start, box.left))
     for (start, left), (end, right) in pairwise([*knots, (box.end, box.right)]):
         yield (Interval(start, end),), (Interval(left, right),)
+
+
+_stretches = stretches

@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
+from notation.engraving import fonts
 from notation.engraving.cache import Shelf, key_of
 from notation.engraving.engraving import Engraving, Need, Urgency
 from notation.engraving.layout import Line
@@ -43,6 +44,10 @@ class Engraver:
             threading.Thread(target=self._serve, args=(worker,), name="engraver", daemon=True)
             for worker in self.workers
         ]
+        if not fonts.are_unpacked():  # once on a machine, and beside the reading of the score
+            self.workers.append(Worker())
+            helper = partial(_unpack_fonts, self.workers[-1])
+            self._threads.append(threading.Thread(target=helper, name="fonts", daemon=True))
         for thread in self._threads:
             thread.start()
 
@@ -160,6 +165,12 @@ class Engraver:
             return worker.call(job, music.order, *arguments)
         except CrashError:  # the last worker may have died of something else
             return worker.call(job, music.order, *arguments)
+
+
+def _unpack_fonts(worker: Worker) -> None:
+    with suppress(BattutaError):  # whoever draws first will try again
+        worker.call("unpack_fonts")
+    worker.close()
 
 
 def _run_errand(

@@ -95,8 +95,11 @@ def _measure(plan: Plan, source: Source, at: int, whole: range) -> Element:
         note.set("id", note_id(at, source.index, i))
     if slot.count > 1:
         _as_multi_rest(measure, etree.fromstring(last.xml))
-    if plan.view.unrolled:
-        for sign in measure.findall("direction[@battuta='jump']"):
+    for sign in measure.findall("direction[@battuta]"):
+        kind = sign.get("battuta")
+        if (kind == "jump" and plan.view.unrolled) or (
+            slot.retold and kind in ("tempo", "heading")
+        ):
             remove(sign)
     if not (before and before.leads_to(slot)):
         for spanner in bar.entering:

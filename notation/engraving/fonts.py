@@ -22,6 +22,10 @@ def verovio_folder() -> Path:
     return Path(spec.origin).parent
 
 
+def are_unpacked() -> bool:
+    return all(path.exists() for path, _, _ in _files(cache_folder() / "fonts").values())
+
+
 def font_files() -> dict[str, Path]:
     """TrueType files by face: `regular`, `bold`, `italic`, `bold-italic` and `music`."""
     try:
@@ -35,14 +39,19 @@ def _spare_folder() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix="battuta-fonts-")
 
 
+def _files(folder: Path) -> dict[str, tuple[Path, str, int]]:
+    return {
+        face: (folder / f"{family}-{face}.ttf", family, i)
+        for family, faces in FACES.items()
+        for i, face in enumerate(faces)
+    }
+
+
 def _unpacked(folder: Path) -> dict[str, Path]:
-    files = {}
-    for family, faces in FACES.items():
-        for i, face in enumerate(faces):
-            files[face] = folder / f"{family}-{face}.ttf"
-            if not files[face].exists():
-                write_whole(files[face], _true_type(family, i))
-    return files
+    for path, family, i in _files(folder).values():
+        if not path.exists():
+            write_whole(path, _true_type(family, i))
+    return {face: path for face, (path, _, _) in _files(folder).items()}
 
 
 def _true_type(family: str, index: int) -> bytes:

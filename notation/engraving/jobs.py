@@ -44,6 +44,10 @@ def apologise(line: Line, numbers: list[str]) -> bytes:
     return press.draw(press.failure(line, numbers))
 
 
+def unpack_fonts() -> None:
+    fonts.font_files()
+
+
 def prune(order: Order) -> None:
     Shelf(order.key).prune_others()
 

@@ -83,7 +83,7 @@ class Line:
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> Self:
         staves = tuple(Staff(**staff) for staff in plain["staves"])
-        return cls(**plain | {"staves": staves, "bars": tuple(map(_box, plain["bars"]))})
+        return replace(cls(**plain), staves=staves, bars=tuple(map(_box, plain["bars"])))
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,7 +150,7 @@ class Layout:
     def from_plain(cls, plain: dict[str, Any]) -> Self:
         lines = tuple(map(Line.from_plain, plain["lines"]))
         rests = tuple(Rest(**rest) for rest in plain["rests"])
-        return cls(**plain | {"lines": lines, "rests": rests})
+        return replace(cls(**plain), lines=lines, rests=rests)
 
 
 def _plain(value: Staff | Box | Line | Rest | Layout) -> dict[str, Any]:
@@ -159,4 +159,4 @@ def _plain(value: Staff | Box | Line | Rest | Layout) -> dict[str, Any]:
 
 def _box(plain: dict[str, Any]) -> Box:
     onsets = tuple((offset, x) for offset, x in plain["onsets"])
-    return Box(**plain | {"onsets": onsets, "heads": tuple(Head(*h) for h in plain["heads"])})
+    return replace(Box(**plain), onsets=onsets, heads=tuple(Head(*h) for h in plain["heads"]))

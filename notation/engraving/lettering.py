@@ -32,7 +32,8 @@ def _number_bars(proof: Proof, *, endless: bool) -> None:
             for span in text.iterfind(".//*[@font-size]"):
                 span.set("font-size", SMALL)
         elif float(text.get("x", "0")) < proof.left + 2 * SPACE:
-            text.attrib.update({"x": f"{proof.left + SPACE / 3}", "text-anchor": "start"})
+            x, y = proof.left + SPACE / 3, float(text.get("y", "0")) - SPACE / 3
+            text.attrib.update({"x": f"{x}", "y": f"{y}", "text-anchor": "start"})
 
 
 def _number_rests(proof: Proof, plan: Plan, index: int) -> None:

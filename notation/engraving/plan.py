@@ -153,7 +153,8 @@ def _wrap(slots: Sequence[Slot], widths: Sequence[float], full: float) -> Iterat
         first, after = movement[0], movement[-1] + 1
         best = {after: (0.0, after)}  # from a slot on: the least cost, and where its line ends
         for start in reversed(movement):
-            used, options = 0.0, []
+            used = 0.0
+            options: list[tuple[float, int]] = []
             for end in range(start + 1, after + 1):
                 used += widths[end - 1]
                 if used > full and options:

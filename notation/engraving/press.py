@@ -15,7 +15,7 @@ from PIL import Image
 
 from notation.engraving import fonts, room
 from notation.engraving.aligning import Knots, aligned, moved_rows, through
-from notation.engraving.amending import amend, needs_amending
+from notation.engraving.amending import amend
 from notation.engraving.excerpt import Excerpt, write_excerpt
 from notation.engraving.layout import Line
 from notation.engraving.lettering import STYLE, apology, letter
@@ -64,7 +64,7 @@ class Plate:
 
 
 def engrave(plan: Plan, index: int) -> Plate:
-    excerpt = write_excerpt(plan, index)
+    excerpt = _in_mei(plan, index)
     return (_tile if plan.view.endless else _system)(plan, index, excerpt)
 
 
@@ -105,6 +105,13 @@ def _load(music: str, kind: str) -> None:
         raise ValueError("verovio cannot read this line")
 
 
+def _in_mei(plan: Plan, index: int) -> Excerpt:
+    excerpt = write_excerpt(plan, index)
+    toolkit().setOptions({"breaks": "none"})  # which spares it a layout
+    _load(excerpt.xml, "musicxml")
+    return replace(excerpt, xml=amend(toolkit().getMEI(), plan, excerpt.slots))
+
+
 def _proof(plan: Plan, index: int, excerpt: Excerpt, **options: object) -> Proof:
     staves = len(plan.layout.lines[index].staves)
     left = round(PAGE_SPACE * (MARGIN + BRACE * (staves > 1)))
@@ -114,9 +121,7 @@ def _proof(plan: Plan, index: int, excerpt: Excerpt, **options: object) -> Proof
         | {"mnumInterval": int(plan.view.endless), "noJustification": False}
         | options
     )
-    _load(excerpt.xml, "musicxml")
-    if needs_amending(plan, excerpt.slots):
-        _load(amend(press.getMEI(), plan, excerpt.slots), "mei")
+    _load(excerpt.xml, "mei")
     proof = Proof(press.renderToSVG(excerpt.page), plan, plan.lines[index])
     letter(proof, plan, index)
     proof.bottom += plan.view.room * SPACE
@@ -161,7 +166,7 @@ def _tile(plan: Plan, index: int, excerpt: Excerpt) -> Plate:
 def signature(plan: Plan, written: int) -> Plate:
     """The names, clefs and keys of a bar, to stand still in front of the endless line."""
     alone = signature_plan(plan, written)
-    proof = _proof(alone, 0, write_excerpt(alone, 0), breaks="none", mnumInterval=1000)
+    proof = _proof(alone, 0, _in_mei(alone, 0), breaks="none", mnumInterval=1000)
     scale = plan.layout.space / SPACE
     width = math.ceil((proof.signature_end() - proof.left) * scale)
     size = width, math.ceil((proof.bottom - proof.top) * scale)

@@ -49,7 +49,7 @@ class Room:
             width = max(width, LETTER * (len(lyric.findtext("text") or "") + 0.4))
         _raise(self.after, onset, width)
         if lyrics:
-            _raise(self.rows, (staff, False), VERSE * len(lyrics))
+            _raise(self.rows, (staff, False), STEM + VERSE * len(lyrics))
         if height is not None:
             _raise(self.reach, (staff, True), height + STEM)
             _raise(self.reach, (staff, False), -STAFF - height + STEM)

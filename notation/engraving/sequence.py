@@ -22,6 +22,7 @@ class Slot:
     end: float
     movement: int
     label: str = ""
+    retold: bool = False  # a repeat of the opening bar, at the tempo that is in force anyway
     signature: int = 0
 
     @property
@@ -35,10 +36,13 @@ class Slot:
 
 
 def in_play_order(timeline: Timeline) -> list[Slot]:
-    return [
-        Slot(i, bar.written, 1, float(bar.start), float(bar.end), bar.movement, bar.label)
-        for i, bar in enumerate(timeline.bars)
-    ]
+    slots, openings = [], {bar.movement: bar.written for bar in reversed(timeline.bars)}
+    for i, bar in enumerate(timeline.bars):
+        again = bar.visit > 1 and bar.written == openings[bar.movement]
+        retold = again and bar.tempos[0][1] == timeline.bars[i - 1].tempos[-1][1]
+        when = float(bar.start), float(bar.end)
+        slots.append(Slot(i, bar.written, 1, *when, bar.movement, bar.label, retold))
+    return slots
 
 
 def as_written(bars: Sequence[WrittenBar]) -> list[Slot]:

@@ -57,15 +57,20 @@ def _tidy_attributes(attributes: Element, staves: int) -> None:
 
 
 def _drop_twins(part: Element) -> None:
-    """A tempo mark that the score printed over two staves or groups is needed once."""
+    """What a score printed twice, for two staves or for two players on one, is needed once."""
     seen = set()
-    for sign in part.findall("measure/direction[@battuta]"):
-        words = tuple(
-            "".join(map(str, kind.itertext())).strip() for kind in sign.iterfind("direction-type/*")
+    for direction in part.findall("measure/direction"):
+        signs = direction.iterfind("direction-type//*")
+        said = tuple((sign.tag, (sign.text or "").strip(), sign.get("type")) for sign in signs)
+        note = next(direction.itersiblings("note"), None)
+        place = direction.get("battuta") or (
+            note,
+            direction.findtext("staff"),
+            direction.findtext("offset"),
         )
-        if (said := (sign.getparent(), sign.get("battuta"), words)) in seen and any(words):
-            remove(sign)
-        seen.add(said)
+        if (key := (direction.getparent(), place, said)) in seen:
+            remove(direction)
+        seen.add(key)
 
 
 def _tidy_direction(direction: Element) -> None:
