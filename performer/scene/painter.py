@@ -63,7 +63,7 @@ class Painter:
             return
         upright = abs(u.imag) + abs(v.real) < 0.01 and u.real >= 0 and v.imag >= 0
         if piece and upright:  # its piece is a rectangle of the screen
-            area = area.clip(_box(spot, *piece))
+            area = area.clip(_box(spot, piece[0], piece[1]))
         if upright and content.kind == "rect" and not pen:
             self._fill(surface, area.clip(_box(spot, (-1, 1), (-1, 1), least=1)), node.colour)
             return
@@ -71,24 +71,33 @@ class Painter:
             return
         if isinstance(content, Plot):
             self._graph(surface, spot, area, upright)
-            return
+        else:
+            self._tiled(
+                surface, spot._replace(piece=None) if piece and upright else spot, area, pen
+            )
+
+    def _tiled(self, surface: Surface, spot: Spot, area: Rect, pen: float) -> None:
+        node, centre, u, v, _, _, piece = spot
         x, y = round(centre.real), round(centre.imag)
         wide = math.ceil(abs(u.real) + abs(v.real) + pen / 2) + 1
         high = math.ceil(abs(u.imag) + abs(v.imag) + pen / 2) + 1
         whole = Rect(x - wide, y - high, 2 * wide, 2 * high)
-        if not (seen := whole.clip(area)):
+        # A page that scrolls makes one tile a frame ahead of need, not a whole row at once.
+        near = whole.clip(area.inflate(TILE_PX, TILE_PX) if node.scroll else area)
+        if not (near and area):
             return
         frame = round(4 * u.real), round(4 * u.imag), round(4 * v.real), round(4 * v.imag)
-        cut = None if upright else piece
-        look = content.serial, node.colour, pen, node.pen_colour, frame, cut, wide, high, self._dark
-        for top in range(seen.y - (seen.y - whole.y) % TILE_PX, seen.bottom, TILE_PX):
-            for left in range(seen.x - (seen.x - whole.x) % TILE_PX, seen.right, TILE_PX):
+        look = node.content.serial, node.colour, pen, node.pen_colour, frame, piece, self._dark
+        idle = True
+        for top in range(near.y - (near.y - whole.y) % TILE_PX, near.bottom, TILE_PX):
+            for left in range(near.x - (near.x - whole.x) % TILE_PX, near.right, TILE_PX):
                 box = Rect(left, top, TILE_PX, TILE_PX).clip(whole)
-                if (tile := self._kept(key := (look, left - x, top - y))) is None:
-                    tile = raster.tile(spot._replace(piece=cut), box.move(-x, -y), self._dark)
-                    self._keep(key, tile)
-                part = box.clip(seen)
-                surface.blit(tile, part, part.move(-left, -top))
+                part, key = box.clip(area), (look, left - x, top - y)
+                if (tile := self._kept(key)) is None and (part or idle):
+                    self._keep(key, tile := raster.tile(spot, box.move(-x, -y), self._dark))
+                    idle = False
+                if tile and part:
+                    surface.blit(tile, part, part.move(-left, -top))
 
     def _fill(self, surface: Surface, rect: Rect, colour: Colour) -> None:
         if not (rect and colour[3]):
@@ -116,7 +125,7 @@ class Painter:
             half = complex(abs(spot.u), abs(spot.v))
             level = spot._replace(centre=half, u=half.real + 0j, v=half.imag * 1j)
             flat = Surface((2 * half.real + 1, 2 * half.imag + 1), pygame.SRCALPHA)
-            flat.set_clip(_box(level, *spot.piece) if spot.piece else None)
+            flat.set_clip(_box(level, spot.piece[0], spot.piece[1]) if spot.piece else None)
             self._bands(flat, level, flat.get_clip())
             turned = pygame.transform.rotozoom(flat, -math.degrees(cmath.phase(spot.u)), 1)
             surface.set_clip(area)

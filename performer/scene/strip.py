@@ -82,7 +82,7 @@ def _bars(mapping: Mapping, timeline: Timeline) -> list[_Bar]:
     ):
         times, xs = zip(*((time, place[0]) for (time,), place in found), strict=True)
         edges = [[*(span.start for span in spans), spans[-1].end] for spans in (times, xs)]
-        bars.append(_Bar(*edges))
+        bars.append(_Bar(edges[0], edges[1]))
     starts = sorted({bar.xs[0] for bar in bars})
     following = dict(pairwise(starts))
     for bar in bars:  # go on over the barline, as far as the next bar's first note
