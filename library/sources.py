@@ -2,9 +2,11 @@
 
 import importlib.util
 import os
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+from machine.folders import data_folder
 from notation.reading.score import Score, read_score
 from protocol.errors import BattutaError
 
@@ -16,7 +18,32 @@ SUFFIXES = (".mxl", ".musicxml", ".xml", ".krn", ".abc", ".mid", ".midi")
 def open_score(name: str) -> Score:
     if name.lower().startswith(CORPUS):
         return _corpus_score(name[len(CORPUS) :])
-    return read_score(Path(os.path.expanduser(name)))  # noqa: PTH111 (pathlib's raises on "~x")
+    path = user_path(name)
+    # Unlike pathlib's, these take a title too long for a file's name as simply no file.
+    if os.path.isfile(path) or path.suffix.lower() in SUFFIXES:  # noqa: PTH113
+        return read_score(path)
+    if score := _library_score(name):
+        return score
+    if os.path.exists(path):  # noqa: PTH110
+        return read_score(path)
+    raise BattutaError(f"{name}: there is no such file, and no such title in the library")
+
+
+def user_path(name: str) -> Path:
+    """A path as typed, also where no shell has expanded its `~`."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111 (pathlib's raises on "~x")
+
+
+def _library_score(name: str) -> Score | None:
+    from library.catalogue import Catalogue
+    from library.store import DATABASE, Store
+
+    if not (data_folder() / DATABASE).exists():
+        return None
+    with closing(Store()) as store:
+        catalogue = Catalogue(store)
+        card = catalogue.lookup(name)
+        return catalogue.open(card) if card else None
 
 
 def _corpus_score(name: str) -> Score:

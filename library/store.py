@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from machine.folders import data_folder, write_whole
@@ -24,6 +25,28 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
     ),
 )
 BUSY_SECONDS = 10.0
+DATABASE = "battuta.sqlite"
+
+
+def is_hash(name: str) -> bool:
+    return bool(re.fullmatch("[0-9a-f]{64}", name))
+
+
+class Staging:
+    """Files that wait on the store's own disk, so that keeping them needs no more room."""
+
+    def __init__(self, folder: Path, home: Path) -> None:
+        self._folder, self._home = folder, home
+
+    def add(self, name: str, content: bytes, origin: str) -> None:
+        if hashlib.sha256(content).hexdigest() != name:
+            raise BattutaError(f"{origin}: the file {name[:12]} is damaged")
+        write_whole(self._folder / name, content, durable=True)
+
+    def keep(self) -> None:
+        self._home.mkdir(exist_ok=True)
+        for path in list(self._folder.iterdir()):
+            path.replace(self._home / path.name)
 
 
 class Store:
@@ -35,7 +58,7 @@ class Store:
         with self._explained():
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._db = sqlite3.connect(
-                self.folder / "battuta.sqlite",
+                self.folder / DATABASE,
                 timeout=BUSY_SECONDS,
                 isolation_level=None,
                 check_same_thread=False,
@@ -67,6 +90,22 @@ class Store:
         statement = "SELECT DISTINCT kind FROM records WHERE kind >= ? AND kind < ? ORDER BY kind"
         return [kind for (kind,) in self._run(statement, prefix, prefix + chr(sys.maxunicode))]
 
+    def search(
+        self, kind: str, wanted: Sequence[tuple[Sequence[str], str]], order: str, limit: int = -1
+    ) -> list[Any]:
+        """The values in which each wanted text occurs in one of its fields, sorted by a field."""
+        tests, values = ["kind = ?"], [kind]
+        for fields, text in wanted:
+            tests.append(" OR ".join(["instr(json_extract(value, ?), ?)"] * len(fields)))
+            values += [value for field in fields for value in (f"$.{field}", text)]
+        statement = (
+            f"SELECT value FROM records WHERE ({') AND ('.join(tests)})"
+            " ORDER BY json_extract(value, ?), key LIMIT ?"
+        )
+        return [
+            json.loads(value) for (value,) in self._run(statement, *values, f"$.{order}", limit)
+        ]
+
     def put(self, kind: str, key: str, value: object) -> None:
         statement = "INSERT OR REPLACE INTO records (kind, key, value) VALUES (?, ?, ?)"
         self._run(statement, kind, key, json.dumps(value))
@@ -91,14 +130,37 @@ class Store:
     def add_file(self, content: bytes) -> str:
         """Keep some bytes, and return the hash by which `file` finds them."""
         name = hashlib.sha256(content).hexdigest()
-        if not self.file(name).exists():
+        if not self.has_file(name):
             with self._explained():
                 write_whole(self.file(name), content, durable=True)
         return name
 
+    def has_file(self, name: str) -> bool:
+        """Whether it is kept and undamaged. This reads all of it."""
+        try:
+            with self.file(name).open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest() == name
+        except OSError:
+            return False
+
+    @contextmanager
+    def staging(self) -> Iterator["Staging"]:
+        """For many files that arrive together. Those not kept by the end are thrown away."""
+        with self._explained(), TemporaryDirectory(prefix=".staging-", dir=self.folder) as folder:
+            yield Staging(Path(folder), self.folder / "files")
+
+    def files(self) -> list[str]:
+        with self._explained():
+            found = (self.folder / "files").glob("*")
+            return sorted(path.name for path in found if is_hash(path.name))
+
+    def delete_file(self, name: str) -> None:
+        with self._explained():
+            self.file(name).unlink(missing_ok=True)
+
     def file(self, name: str) -> Path:
         """Where the file with this hash is, if it is kept at all."""
-        if not re.fullmatch("[0-9a-f]{64}", name):
+        if not is_hash(name):
             raise BattutaError(f"{name[:80]!r} is not the hash of a file")
         return self.folder / "files" / name
 

@@ -1,0 +1,175 @@
+"""A whole home in one zip file: its records and its files, but no key unless asked for."""
+
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import mkstemp
+from typing import Any
+
+from library import catalogue, keys, programmes, set_lists, versions
+from library.cards import Card
+from library.marks import bundle
+from library.marks.book import LAYER
+from library.store import Store, is_hash
+from library.wording import counted
+from protocol.errors import BattutaError
+from protocol.marks.mark import Mark
+
+Record = tuple[str, str, Any]
+Progress = Callable[[int, int], None]  # files done, and of how many
+
+FORMAT = 1
+INDEX, FILES = "battuta-backup.json", "files/"
+LARGEST_MEMBER = 512 << 20  # bytes: the index, or one score or take
+# What holds a key or a rehearsal's code, or is true only of this device just now.
+NEVER_COPIED = frozenset({keys.KIND, "link", "rehearsal", catalogue.REMOVED})
+
+
+@dataclass(frozen=True, slots=True)
+class Tally:
+    scores: int
+    set_lists: int
+    marks: int
+    keys: int
+
+    def __str__(self) -> str:
+        counts = counted(self.scores, "score"), counted(self.set_lists, "set list")
+        return f"{', '.join(counts)} and {counted(self.marks, 'mark')}"
+
+
+def back_up(
+    store: Store, path: Path, *, with_keys: bool = False, progress: Progress | None = None
+) -> Tally:
+    if os.path.exists(path) and not _is_backup(path):  # noqa: PTH110 (pathlib's may raise)
+        raise BattutaError(f"{path}: it exists and is not a backup, so it is left alone")
+    with store.transaction():
+        kinds = [kind for kind in store.kinds() if kind not in NEVER_COPIED]
+        records = [(kind, *record) for kind in kinds for record in store.all(kind).items()]
+        secrets = store.all(keys.KIND) if with_keys else {}
+        names = store.files()
+    control = {name: key for name, key in secrets.items() if name.startswith("control")}
+    index = {"format": FORMAT, "records": records, "files": names, "control_keys": control}
+    with _explained(path), _replacing(path) as archive:
+        archive.writestr(INDEX, json.dumps(index))
+        for done, name in enumerate(names, 1):
+            archive.write(store.file(name), FILES + name)
+            if progress:
+                progress(done, len(names))
+    return _tally(records, control)
+
+
+def restore(store: Store, path: Path, *, progress: Progress | None = None) -> Tally:
+    """Add all of a backup to a home, or nothing. What is newer in the home stays."""
+    with store.staging() as staging:
+        with _explained(path), zipfile.ZipFile(path) as archive:
+            records, names, control = _index(archive)
+            for done, name in enumerate(names, 1):
+                if not store.has_file(name):
+                    staging.add(name, _member(archive, FILES + name), "the backup")
+                if progress:
+                    progress(done, len(names))
+        with store.transaction():
+            with _explained(path), versions.reading("the backup"):
+                _merge(store, records)
+                _keep_keys(store, control)
+            staging.keep()
+    return _tally(records, control)
+
+
+def _index(archive: zipfile.ZipFile) -> tuple[list[Record], list[str], dict[str, str]]:
+    if INDEX not in archive.namelist():
+        raise BattutaError("it is not a Battuta backup")
+    with versions.reading("the backup"):
+        index = json.loads(_member(archive, INDEX), parse_constant=int)  # NaN is no JSON
+        versions.check_format(index["format"], FORMAT, "this backup")
+        records = [(kind, key, value) for kind, key, value in index["records"]]
+        if not all(isinstance(kind, str) and isinstance(key, str) for kind, key, _ in records):
+            raise ValueError
+        if not all(map(is_hash, index["files"])):
+            raise ValueError
+        return records, list(index["files"]), dict(index["control_keys"])
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    entry = archive.getinfo(name)
+    if entry.file_size > LARGEST_MEMBER or entry.compress_type > zipfile.ZIP_DEFLATED:
+        raise BattutaError(f"it holds a file larger than the limit of {LARGEST_MEMBER >> 20} MB")
+    with archive.open(entry) as file:
+        return file.read(entry.file_size + 1)
+
+
+def _merge(store: Store, records: list[Record]) -> None:
+    bundle.restore(store, [record for record in records if record[0].startswith("marks")])
+    for kind, key, value in records:
+        if kind == catalogue.KIND:
+            catalogue.Catalogue(store).merge(Card.from_plain(value))
+        elif kind in (set_lists.KIND, programmes.KIND):
+            lists, saved = set_lists.SetLists(store, kind), set_lists.SetList.from_plain(value)
+            if saved.deleted:
+                continue  # a restore takes nothing away
+            lists.merge(saved)
+            if not lists.get(saved.name):  # deleted since, which may be why it is restored
+                lists.save(saved.name, saved.items)
+        elif (
+            not (kind in NEVER_COPIED or kind.startswith("marks")) and store.get(kind, key) is None
+        ):
+            store.put(kind, key, value)
+
+
+def _keep_keys(store: Store, control: dict[str, str]) -> None:
+    for name, key in control.items():
+        kept = keys.keep_control_key(store, key)
+        if name == "control" and store.get(keys.KIND, name) is None:
+            store.put(keys.KIND, name, kept)
+
+
+def _tally(records: list[Record], control: dict[str, str]) -> Tally:
+    scores = sum(kind == catalogue.KIND and not value["replaced_by"] for kind, _, value in records)
+    lists = sum(kind == set_lists.KIND and not value["deleted"] for kind, _, value in records)
+    marks = (Mark.from_plain(value) for kind, _, value in records if kind.startswith(LAYER))
+    return Tally(scores, lists, sum(not mark.erased for mark in marks), len(control))
+
+
+def _is_backup(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return INDEX in archive.namelist()
+    except (OSError, zipfile.BadZipFile):
+        return False
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[zipfile.ZipFile]:
+    """The last backup stays until the new one is whole. Only its owner can read it."""
+    handle, draft = mkstemp(dir=path.parent, prefix=".draft-")
+    try:
+        with os.fdopen(handle, "wb") as file:
+            # A device whose clock was never set dates its files before zip's 1980.
+            with zipfile.ZipFile(
+                file, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False
+            ) as archive:
+                yield archive
+            file.flush()
+            os.fsync(file.fileno())
+        Path(draft).replace(path)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except BattutaError as error:
+        raise BattutaError(f"{path}: {error}") from None
+    except OSError as error:
+        raise BattutaError(f"{path}: {error.strerror or error}") from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ValueError):
+        raise BattutaError(
+            f"{path}: it is not a Battuta backup, or is cut off or damaged"
+        ) from None

@@ -1,0 +1,1 @@
+"""A library on a server: `accounts` and their passwords, `webdav` folders, and `sync`."""
