@@ -1,6 +1,5 @@
 """The files that a scene may use: those in its script's folder, or in one that the user names."""
 
-import codecs
 import os
 import unicodedata
 from collections.abc import Iterable
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 from machine.folders import write_whole
+from machine.text import decode
 from performer.scene.values import shown
 from protocol.errors import BattutaError
 
@@ -81,20 +81,6 @@ def read_text(path: Path) -> str:
     if "\0" in text:
         raise BattutaError(f"{path.name} is not text")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
-
-
-def decode(content: bytes) -> str:
-    """Text as editors save it: UTF-8, UTF-16 or UTF-32, or else Windows' western code page."""
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return content.decode("utf-32", "replace")
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    if 0 in content[:2]:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", "replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
 
 
 def relative(path: Path, folder: Path) -> str:
