@@ -17,7 +17,7 @@ from typing import Any
 from notation.engraving.view import View
 from protocol.errors import BattutaError
 
-NICENESS = 10
+NICENESS = 3  # behind the frame loop; but at 10, a busy machine left a stand with no music
 PATIENCE_SECONDS = 300.0  # a job that takes longer is stuck, even on a small and busy computer
 
 
