@@ -11,7 +11,7 @@ from PIL import Image, ImageChops, ImageDraw, ImageFont
 from notation.engraving.layout import Line
 from notation.engraving.view import SPACE_PIXELS, View
 from notation.marks.pencil import patches
-from notation.marks.placing import staff_of, traces
+from notation.marks.placing import traces
 from protocol.marks.layer import Layer
 from protocol.marks.mark import Kind, Mark
 from protocol.marks.strokes import HIGHLIGHTER_OPACITY, HIGHLIGHTERS, PENCILS, Colour
@@ -85,10 +85,9 @@ def _paginated(
 
 def _mark(page: Image.Image, line: Line, top: int, marks: Marks) -> None:
     for layer, mark in marks:
-        if staff := staff_of(line, layer.part, mark):
-            for trace in traces(mark, line, staff):
-                for x, y, coverage in patches(mark, trace, staff.space):
-                    page.paste(_colour(layer, mark), (MARGIN + x, top + y), coverage)
+        for trace in traces(mark, layer.part, line):
+            for x, y, coverage in patches(mark, trace):
+                page.paste(_colour(layer, mark), (MARGIN + x, top + y), coverage)
 
 
 def _colour(layer: Layer, mark: Mark) -> Colour:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import font_source_sans_pro as typeface
 from PIL import Image, ImageChops, ImageDraw, ImageFont
 
-from notation.marks.placing import strokes_of
+from notation.marks.placing import Trace, strokes_of
 from protocol.marks.mark import Kind, Mark
 from protocol.marks.stamps import Point, Stroke, stamps
 from protocol.marks.strokes import HIGHLIGHTER_WIDTH, PEN_WIDTH, TEXT_SIZE
@@ -32,13 +32,14 @@ class Patch(NamedTuple):
     coverage: Image.Image
 
 
-def patches(mark: Mark, trace: Sequence[Point], space: float) -> Iterator[Patch]:
+def patches(mark: Mark, trace: Trace) -> Iterator[Patch]:
     """The pictures of one of a mark's traces, in the trace's pixels."""
+    space = trace.space
     if mark.kind in (Kind.PEN, Kind.HIGHLIGHTER):
-        for piece in _pieces(strokes_of(mark, trace, space)[0], space):
+        for piece in _pieces(strokes_of(mark, trace)[0], space):
             yield line_patch(mark.kind, [piece], space)
     elif patch := (stamp_patch if mark.kind is Kind.STAMP else text_patch)(mark.text, space):
-        x, y = trace[0]
+        x, y = trace.points[0]
         yield Patch(patch.left + round(x), patch.top + round(y), patch.coverage)
 
 

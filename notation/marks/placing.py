@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from notation.engraving.layout import Box, Line, Staff
 from protocol.marks.layer import EVERY_PART
 from protocol.marks.mark import FARTHEST, MOST_PINS, Kind, Mark, Pin
 from protocol.marks.stamps import Point, Stroke, stamps
-from protocol.marks.strokes import HIGHLIGHTER_STEP, PEN_STEP, WIDEST_SIGN, smoothed
+from protocol.marks.strokes import HIGHLIGHTER_STEP, PEN_STEP, WIDEST_SIGN, half_width, smoothed
 
 NOTE_REACH = 4.0  # staff spaces: a sign further than this from any note belongs to its beat
 LONGEST_STEP = 1.5  # staff spaces between the pins of a line that stretches
@@ -33,6 +34,13 @@ class Anchor:
     beat: float
     x: float
     head: float | None
+
+
+class Trace(NamedTuple):
+    """A mark's pins in a line's pixels."""
+
+    points: list[Point]
+    space: float
 
 
 class _Ruler:
@@ -102,28 +110,34 @@ def elastic_pins(points: Sequence[Point], staff: Staff, row: Sequence[Line]) -> 
     return _fewer(pins)
 
 
-def staff_of(line: Line, part: int, mark: Mark) -> Staff | None:
-    """What is written in every part goes on the top staff."""
-    if part == EVERY_PART:
-        return line.staves[0] if line.staves else None
-    staves = [staff for staff in line.staves if staff.part == part]
-    return staves[min(mark.staff, len(staves) - 1)] if staves else None
+def traces(mark: Mark, part: int, line: Line, *, endless: bool = False) -> list[Trace]:
+    """Each drawing of a mark in a line: two under a repeat, and cut where the line ends."""
+    first, found = mark.pins[0], []
+    for staff in _staves(line, part, mark):
+        if all(pin[:2] == first[:2] for pin in mark.pins):
+            drawn = [_rigid(mark, line, staff, box) for box in line.bars if _holds(box, first.bar)]
+        else:
+            drawn = [points for run in _runs(line) for points in _elastic(mark.pins, run, staff)]
+        if mark.kind is Kind.TEXT and not endless:  # words must not run off the page
+            half = min(half_width(mark.text) * staff.space, line.width / 2)
+            drawn = [[(min(max(x, half), line.width - half), y)] for (x, y), *_ in drawn]
+        found += [Trace(points, staff.space) for points in drawn]
+    return found
 
 
-def traces(mark: Mark, line: Line, staff: Staff) -> list[list[Point]]:
-    """A mark's pins in a line's pixels: twice under a repeat, and cut where the line ends."""
-    first = mark.pins[0]
-    if all(pin[:2] == first[:2] for pin in mark.pins):
-        return [_rigid(mark, line, staff, box) for box in line.bars if _holds(box, first.bar)]
-    return [trace for run in _runs(line) for trace in _elastic(mark.pins, run, staff)]
-
-
-def strokes_of(mark: Mark, trace: Sequence[Point], space: float) -> list[Stroke]:
-    """The lines that the pencil makes for one trace. A stamp that we do not know makes none."""
-    if mark.kind is not Kind.STAMP:
-        return [tuple(smoothed(trace))]
-    (left, top), shape = trace[0], stamps().get(mark.text, ())
+def strokes_of(mark: Mark, trace: Trace) -> list[Stroke]:
+    """What the pencil draws; of a text, the line through it; of an unknown stamp, nothing."""
+    if mark.kind in (Kind.PEN, Kind.HIGHLIGHTER):
+        return [tuple(smoothed(trace.points))]
+    (left, top), space, half = trace.points[0], trace.space, half_width(mark.text)
+    shape = stamps().get(mark.text, ()) if mark.kind is Kind.STAMP else [((-half, 0), (half, 0))]
     return [tuple((left + x * space, top + y * space) for x, y in stroke) for stroke in shape]
+
+
+def _staves(line: Line, part: int, mark: Mark) -> list[Staff]:
+    if part == EVERY_PART:
+        return [staff for staff in line.staves if staff.number == 1]
+    return [staff for staff in line.staves if staff.part == part][: mark.staff + 1][-1:]
 
 
 def _rigid(mark: Mark, line: Line, staff: Staff, box: Box) -> list[Point]:

@@ -42,6 +42,8 @@ class LayersSheet(Picker):
             Row("On another tablet", heading=True),
             Row(pad.key, self._ask_key, "Your key: keep it to yourself", "Use another"),
         ]
+        if trouble := pad.trouble or (tool.courier and tool.courier.trouble):
+            rows.insert(0, Row("Not saved" if pad.trouble else "Not shared yet", detail=trouble))
         if self._unmatched:
             rows.append(Row("With no place in this edition", heading=True))
             rows += [

@@ -9,8 +9,8 @@ from pygame import Surface
 
 from machine import clock
 from notation.engraving.layout import Line
-from notation.marks.pencil import Patch, patches, text_patch
-from notation.marks.placing import staff_of, strokes_of, traces
+from notation.marks.pencil import Patch, patches
+from notation.marks.placing import strokes_of, traces
 from performer.marks.pad import Address, Pad, Page, Shown
 from performer.stand.kit import Colour, Theme, blend
 from performer.stand.view import View
@@ -32,11 +32,19 @@ UNSAVED_ALPHA = 110  # a mark is pale until it is on the disk
 Sprite = tuple[Surface, int, int]  # and its corner in its line
 
 
+class _Look(NamedTuple):
+    """When any of this changes, every picture is made again."""
+
+    page: Page
+    theme: Theme
+    hidden: frozenset[str]
+    endless: bool
+
+
 class _Drawn(NamedTuple):
     mark: Mark
     sprites: list[Sprite]
     strokes: list[Stroke]  # for the eraser
-    space: float
 
 
 @dataclass(slots=True)
@@ -61,14 +69,14 @@ class Overlay:
         self.settled = True  # the lines on the screen show all their marks
         self._pad = pad
         self._inks: dict[int, _Ink] = {}
-        self._made_for: tuple[Page, Theme, frozenset[str]] | None = None
+        self._look: _Look | None = None
 
     def work(self, view: View, theme: Theme, hidden: frozenset[str]) -> bool:
         """Spend a slice of this frame on what is missing. Says whether the screen has changed."""
-        page, made_for = self._pad.page, self._made_for
-        if not made_for or made_for[0] is not page or made_for[1:] != (theme, hidden):
-            self._inks, self._made_for = {}, (page, theme, hidden)
-        if not page.marks or not view.lines:
+        look = _Look(self._pad.page, theme, hidden, view.layout.endless)
+        if look != self._look:
+            self._inks, self._look = {}, look
+        if not look.page.marks or not view.lines:
             self.settled = True
             return False
         deadline, changed = clock.now() + SLICE_SECONDS, False
@@ -79,7 +87,7 @@ class Overlay:
         cursor = view.layout.line_at(view.chart.sheet_quarter(view.quarter)).index
         shown.sort(key=lambda index: (index < cursor, index))
         for index in (*shown, *range(max(shown) + 1, near.stop), *range(near.start, min(shown))):
-            ink = self._ink(lines[index], page, theme, hidden)
+            ink = self._ink(lines[index], look)
             if ink.job:
                 changed |= index in shown
                 if any(clock.now() > deadline for _ in ink.job):
@@ -97,10 +105,11 @@ class Overlay:
 
     def touched(self, view: View, pos: Point) -> Iterator[Address]:
         """The marks within the eraser's reach of a point of the screen."""
+        space = view.staff_space
         for placed in view.lines:
             x, y = placed.to_line(*pos)
             ink = self._inks.get(placed.index)
-            for address, (mark, sprites, strokes, space) in ink.drawn.items() if ink else ():
+            for address, (mark, sprites, strokes) in ink.drawn.items() if ink else ():
                 reach = ERASER_REACH * space
                 if any(
                     -reach < x - left < picture.width + reach
@@ -111,13 +120,13 @@ class Overlay:
                     if any(distance_to((x, y), stroke) <= reach for stroke in strokes):
                         yield address
 
-    def _ink(self, line: Line, page: Page, theme: Theme, hidden: frozenset[str]) -> _Ink:
+    def _ink(self, line: Line, look: _Look) -> _Ink:
         ink = self._inks.get(line.index)
         if not (ink and ink.fits(line)):
             ink = self._inks[line.index] = _Ink(line)
         ink.line = line
         if line.exact and not ink.job and ink.revision != self._pad.revision:
-            ink.revision, ink.job = self._pad.revision, _inking(ink, page, theme, hidden)
+            ink.revision, ink.job = self._pad.revision, _inking(ink, look)
         return ink
 
 
@@ -136,14 +145,14 @@ def tinted(patch: Patch, colour: Colour) -> Sprite:
     return pygame.image.frombuffer(pixels, size, "BGRA"), patch.left, patch.top
 
 
-def _inking(ink: _Ink, page: Page, theme: Theme, hidden: frozenset[str]) -> Iterator[None]:
+def _inking(ink: _Ink, look: _Look) -> Iterator[None]:
     """Bring a line up to date, yielding wherever the work may pause."""
     wanted = {
         (shown.layer, shown.mark.id): shown
         for box in ink.line.bars
         for bar in range(box.written, box.written + box.count)
-        for shown in page.by_bar.get(bar, ())
-        if shown.layer.name not in hidden
+        for shown in look.page.by_bar.get(bar, ())
+        if shown.layer.name not in look.hidden
     }
     drawn: dict[Address, _Drawn] = {}
     under: list[Sprite] = []
@@ -153,10 +162,8 @@ def _inking(ink: _Ink, page: Page, theme: Theme, hidden: frozenset[str]) -> Iter
     for address, shown in wanted.items():
         made = ink.drawn.get(address)
         if not made or made.mark.pins != shown.mark.pins:
-            if not (staff := staff_of(ink.line, shown.layer.part, shown.mark)):
-                continue
-            made = _Drawn(shown.mark, [], [], staff.space)
-            yield from _making(made, shown, traces(shown.mark, ink.line, staff), theme)
+            made = _Drawn(shown.mark, [], [])
+            yield from _making(made, shown, ink.line, look)
         drawn[address] = made
         sprites = made.sprites if shown.saved else map(_pale, made.sprites)
         (under if shown.mark.kind is Kind.HIGHLIGHTER else over).extend(sprites)
@@ -164,16 +171,12 @@ def _inking(ink: _Ink, page: Page, theme: Theme, hidden: frozenset[str]) -> Iter
     yield
 
 
-def _making(made: _Drawn, shown: Shown, found: list[list[Point]], theme: Theme) -> Iterator[None]:
-    mark, space = shown.mark, made.space
-    for trace in found:
-        if mark.kind is Kind.TEXT:
-            (x, y), half = trace[0], -text_patch(mark.text, space).left - space
-            made.strokes.append(((x - half, y), (x + half, y)))
-        else:
-            made.strokes.extend(strokes_of(mark, trace, space))
-        for patch in patches(mark, trace, space):
-            made.sprites.append(sprite(patch, mark.kind, shown.layer.name, theme))
+def _making(made: _Drawn, shown: Shown, line: Line, look: _Look) -> Iterator[None]:
+    layer, mark = shown.layer, shown.mark
+    for trace in traces(mark, layer.part, line, endless=look.endless):
+        made.strokes.extend(strokes_of(mark, trace))
+        for patch in patches(mark, trace):
+            made.sprites.append(sprite(patch, mark.kind, layer.name, look.theme))
             yield
 
 

@@ -26,7 +26,7 @@ class Shown(NamedTuple):
     saved: bool  # it is on the disk
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Page:
     """Some parts of one score. The frame loop reads `by_bar` with no lock: tuples are swapped."""
 

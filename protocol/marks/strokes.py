@@ -9,6 +9,7 @@ from protocol.marks.layer import CONDUCTOR, MINE, SECTION
 from protocol.marks.stamps import Point
 
 PEN_WIDTH, HIGHLIGHTER_WIDTH, TEXT_SIZE = 0.24, 2.6, 2.1
+LETTER_WIDTH = 0.95
 PEN_STEP, HIGHLIGHTER_STEP = 0.2, 0.8  # the least between two points that are kept
 HIGHLIGHTER_OPACITY = 0.38
 ERASER_REACH = 1.0
@@ -37,6 +38,7 @@ MEASURES = {
     "width": {"pen": PEN_WIDTH, "highlighter": HIGHLIGHTER_WIDTH},
     "step": {"pen": PEN_STEP, "highlighter": HIGHLIGHTER_STEP},
     "textSize": TEXT_SIZE,
+    "letterWidth": LETTER_WIDTH,
     "highlighterOpacity": HIGHLIGHTER_OPACITY,
     "eraserReach": ERASER_REACH,
     "widestSign": WIDEST_SIGN,
@@ -46,6 +48,11 @@ MEASURES = {
     "pencils": PENCILS,
     "highlighters": HIGHLIGHTERS,
 }
+
+
+def half_width(text: str) -> float:
+    """Near enough, whatever the typeface."""
+    return len(text) * LETTER_WIDTH / 2
 
 
 def smoothed(points: Sequence[Point]) -> list[Point]:

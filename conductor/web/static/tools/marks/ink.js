@@ -25,23 +25,24 @@ export function mixPaints({ pencils, highlighters, highlighterOpacity }) {
 }
 
 /** The lines that the pencil makes for one trace of a mark. A text has the line through it. */
-export function strokesOf(shapes, { kind, text }, trace, space) {
-  const [left, top] = trace[0];
+export function strokesOf(shapes, { kind, text }, { points, space }) {
+  const [left, top] = points[0];
   const around = (stroke) => stroke.map(([x, y]) => [left + x * space, top + y * space]);
-  const half = 0.2 * shapes.textSize * text.length;
+  const half = (shapes.letterWidth * text.length) / 2;
   if (kind === "text") return [around([[-half, 0], [half, 0]])];
-  return kind === "stamp" ? (shapes.stamps.get(text) ?? []).map(around) : [smoothed(trace, shapes.cornerDegrees)];
+  return kind === "stamp" ? (shapes.stamps.get(text) ?? []).map(around) : [smoothed(points, shapes.cornerDegrees)];
 }
 
-export function picture(shapes, mark, trace, space, owner) {
+export function picture(shapes, mark, trace, owner) {
+  const { points, space } = trace;
   const paint = `url(#grain-${owner})`;
   const named = { class: `mark ${mark.kind} ${owner}` };
   if (mark.kind === "text") {
-    const [x, y] = trace[0];
+    const [x, y] = points[0];
     return svg("text", { ...named, x, y, fill: paint, "font-size": shapes.textSize * space }, mark.text);
   }
   const width = space * (shapes.width[mark.kind] ?? shapes.width.pen);
-  const d = pathData(strokesOf(shapes, mark, trace, space));
+  const d = pathData(strokesOf(shapes, mark, trace));
   return svg("path", { ...named, d, stroke: paint, "stroke-width": width });
 }
 

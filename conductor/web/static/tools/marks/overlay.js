@@ -3,10 +3,10 @@
 import { ownerOf, partOf } from "./courier.js";
 import { distanceTo, picture, strokesOf } from "./ink.js";
 import { isErased } from "./pad.js";
-import { staffOf, traces } from "./placing.js";
+import { traces } from "./placing.js";
 
 export class Overlay {
-  #groups = new Map(); // by a line's index: {line, group, drawn: Map of entry to {space, traces, pictures}}
+  #groups = new Map(); // by a line's index: {line, group, drawn: Map of entry to {pictures, strokes}}
   #byBar = new Map();
 
   constructor(page, pad, shapes) {
@@ -48,10 +48,9 @@ export class Overlay {
     const { eraserReach, width } = this.shapes;
     return this.lines.flatMap(({ group, drawn }) => {
       const at = toLine(group, point);
-      const reaches = ([{ mark }, { space, found }]) => {
-        const reach = space * (eraserReach + (mark.kind === "highlighter" ? width.highlighter / 2 : 0));
-        const strokes = found.flatMap((trace) => (mark.pins.length > 1 ? [trace] : strokesOf(this.shapes, mark, trace, space)));
-        return strokes.some((stroke) => distanceTo(at, stroke) <= reach);
+      const reaches = ([{ mark }, { strokes }]) => {
+        const reach = eraserReach + (mark.kind === "highlighter" ? width.highlighter / 2 : 0);
+        return strokes.some((stroke) => distanceTo(at, stroke) <= reach * this.page.sheet.layout.space);
       };
       return [...drawn].filter(reaches).map(([entry]) => entry);
     });
@@ -66,16 +65,17 @@ export class Overlay {
       drawn.delete(entry);
     }
     for (const entry of wanted) {
-      const { layer, mark } = entry;
-      const staff = !drawn.has(entry) && staffOf(line, partOf(layer), mark);
-      if (staff) {
-        const found = traces(mark, line, staff);
-        const pictures = found.map((trace) => picture(this.shapes, mark, trace, staff.space, ownerOf(layer)));
-        group[mark.kind === "highlighter" ? "prepend" : "append"](...pictures);
-        drawn.set(entry, { space: staff.space, found, pictures });
-      }
-      drawn.get(entry)?.pictures.forEach((each) => each.classList.toggle("unsaved", !entry.saved));
+      if (!drawn.has(entry)) drawn.set(entry, this.#draw(entry, line, group));
+      drawn.get(entry).pictures.forEach((each) => each.classList.toggle("unsaved", !entry.saved));
     }
+  }
+
+  #draw({ layer, mark }, line, group) {
+    const { shapes } = this;
+    const found = traces(mark, partOf(layer), line, this.page.sheet.layout?.endless ? 0 : shapes.letterWidth);
+    const pictures = found.map((trace) => picture(shapes, mark, trace, ownerOf(layer)));
+    group[mark.kind === "highlighter" ? "prepend" : "append"](...pictures);
+    return { pictures, strokes: found.flatMap((trace) => strokesOf(shapes, mark, trace)) };
   }
 }
 

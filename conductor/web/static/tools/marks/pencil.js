@@ -56,7 +56,8 @@ export class Pencil {
     const reports = event.getCoalescedEvents?.() ?? [];
     gesture.points.push(...(reports.length ? reports : [event]).map((each) => toLine(gesture.group, at(each))));
     if (this.tool === "text") return;
-    const live = picture(this.shapes, this.#writing, this.#trace(gesture), this.page.sheet.layout.space, this.owner);
+    const trace = { points: this.#trace(gesture), space: this.page.sheet.layout.space };
+    const live = picture(this.shapes, this.#writing, trace, this.owner);
     gesture.live?.remove();
     gesture.group.append((gesture.live = live));
   }

@@ -18,7 +18,7 @@ const xAt = (box, offset) => cursorX(box, box.start + offset);
 const barLength = (box) => (box.end - box.start) / box.count;
 const offsetOf = (box, [bar, beat]) => (bar - box.written) * barLength(box) + beat;
 const boxAt = (line, x) => line.bars.findLast((box) => box.left <= x) ?? line.bars[0];
-export const holds = (box, bar) => box.written <= bar && bar < box.written + box.count;
+const holds = (box, bar) => box.written <= bar && bar < box.written + box.count;
 
 export function least(items, measure) {
   return items.reduce((best, item) => (measure(item) < measure(best) ? item : best), items[0]);
@@ -70,19 +70,22 @@ export function elasticPins(points, staff, row) {
   return fewer(pins);
 }
 
-export function staffOf(line, part, mark) {
-  if (part === EVERY_PART) return line.staves[0];
-  const staves = line.staves.filter((staff) => staff.part === part);
-  return staves[Math.min(mark.staff, staves.length - 1)];
+/** Each drawing of a mark in a line, as {points, space}. `letterWidth` keeps words on the page. */
+export function traces(mark, part, line, letterWidth) {
+  const [bar, beat] = mark.pins[0];
+  return staves(line, part, mark).flatMap((staff) => {
+    const drawn = mark.pins.every((pin) => pin[0] === bar && pin[1] === beat)
+      ? line.bars.filter((box) => holds(box, bar)).map((box) => rigid(mark, line, staff, box))
+      : runs(line).flatMap((run) => elastic(mark.pins, run, staff));
+    const half = Math.min(mark.text.length * letterWidth * staff.space, line.width) / 2;
+    const inside = ([[x, y]]) => [[clamp(x, half, line.width - half), y]];
+    return drawn.map((points) => ({ points: mark.kind === "text" && half ? inside(points) : points, space: staff.space }));
+  });
 }
 
-/** A mark's pins in a line's pixels: twice under a repeat, and cut where the line ends. */
-export function traces(mark, line, staff) {
-  const [bar, beat] = mark.pins[0];
-  if (mark.pins.every((pin) => pin[0] === bar && pin[1] === beat)) {
-    return line.bars.filter((box) => holds(box, bar)).map((box) => rigid(mark, line, staff, box));
-  }
-  return runs(line).flatMap((run) => elastic(mark.pins, run, staff));
+function staves(line, part, mark) {
+  if (part === EVERY_PART) return line.staves.filter((staff) => staff.number === 1);
+  return line.staves.filter((staff) => staff.part === part).slice(0, mark.staff + 1).slice(-1);
 }
 
 function rigid(mark, line, staff, box) {
