@@ -34,7 +34,8 @@ def pulse(stand: "Stand") -> object:
     if not stand.moment:
         return None
     position = stand.moment.position
-    return position.beat, _fade(position), round(position.bpm), position.held, running(stand)
+    beat = position.beat, _fade(position), round(position.bpm), position.held, running(stand)
+    return beat, [tool.pulse() for tool in stand.tools]
 
 
 def lock_rect(width: int, theme: Theme) -> Rect:
@@ -52,6 +53,8 @@ def draw(ui: Ui, stand: "Stand") -> None:
     roomy = ui.rect.w >= ui.px(ROOMY)
     rest = _draw_buttons(ui, stand, ui.rect.inflate(-ui.px(8), 0), roomy)
     rest = _draw_link(ui, stand, rest, roomy)
+    for tool in stand.tools:
+        rest = stand.attempt(partial(tool.draw_strip, ui.within(rest)), tool) or rest
     if stand.moment:
         position = stand.moment.position
         rest = _draw_bar(ui, stand, position, rest)

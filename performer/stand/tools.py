@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from pygame import Surface
+from pygame import Rect, Surface
 
 from performer.stand.kit import Pointer, Touch, Ui
 
@@ -51,6 +51,14 @@ class Tool:
 
     def draw_controls(self, ui: Ui) -> None:
         """Draw widgets anywhere in `ui.rect`, the music's area."""
+
+    def draw_strip(self, ui: Ui) -> Rect:
+        """Draw at the right of `ui.rect`, in the strip at the top, and return what is left."""
+        return ui.rect
+
+    def pulse(self) -> object:
+        """What `draw_strip` shows. When it changes, only the strip is painted again."""
+        return None
 
     def pointer(self, event: Pointer) -> bool:
         """Whether the event was taken. Who takes a DOWN gets that pointer until it is UP."""
