@@ -6,8 +6,7 @@ from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from typing import Any
 
-from aiohttp import web
-
+from conductor import door
 from conductor.memory import Memory
 from conductor.node import Conductor
 from conductor.routes import add_routes
@@ -18,7 +17,6 @@ from protocol import wire
 from protocol.errors import BattutaError
 from protocol.pacing import RESEND_SECONDS
 
-SHUTDOWN_SECONDS = 0.1  # for open requests
 PORT_TRIES = 20
 
 
@@ -33,10 +31,7 @@ async def serving(conductor: Conductor) -> AsyncIterator[None]:
         conductor.url = f"http://{network.addresses()[0]}:{conductor.port}"
 
         add_routes(conductor)
-        runner = web.AppRunner(conductor.app, access_log=None, shutdown_timeout=SHUTDOWN_SECONDS)
-        await runner.setup()
-        stack.push_async_callback(runner.cleanup)
-        await web.SockSite(runner, tcp, backlog=1024).start()
+        await stack.enter_async_context(door.opened(conductor.app, tcp))
 
         radio = _Radio(conductor, udp)
         conductor.send = radio.send

@@ -15,6 +15,7 @@ from typing import Any
 from aiohttp import WSMsgType, web
 
 from conductor.access import public
+from conductor.door import is_here
 from conductor.limits import Throttle
 from conductor.node import Conductor
 from conductor.roster import Report
@@ -29,7 +30,8 @@ MESSAGES_A_SECOND = 200  # 3 s of a page's fastest pings can arrive at once afte
 SILENCE_SECONDS = 10.0  # a page pings twice a second
 STALE_CUE_SECONDS = 2.0  # TCP delivers in the end, and a "start" from long ago must not start
 ROSTER_SECONDS = 0.5
-MOST_SOCKETS, MOST_SOCKETS_A_HOST = 2000, 200
+MOST_SOCKETS_A_HOST = 8  # a tablet has one page, and perhaps a socket or two that died unnoticed
+MOST_SEATS_A_HOST = 16  # a private window forgets its seat, and takes a new one
 
 Message = dict[str, Any]
 
@@ -62,6 +64,10 @@ class _Browser:
 
     async def receive(self) -> Message:
         frame = await self.socket.receive()
+        if frame.type in (WSMsgType.PING, WSMsgType.PONG):  # aiohttp would answer at any rate
+            if frame.type is WSMsgType.PING:
+                await self.socket.pong(frame.data)
+            return {"type": "keep-alive"}
         message = json.loads(frame.data) if frame.type is WSMsgType.TEXT else None
         if not isinstance(message, dict):
             raise ConnectionError
@@ -78,15 +84,20 @@ class Hub:
         self._conductor = conductor
         self._joined: set[_Browser] = set()
         self._sockets: Counter[str | None] = Counter()
+        self._seats: dict[
+            str | None, list[str]
+        ] = {}  # by host, the one that joined last at the end
 
     @public
     async def serve(self, request: web.Request) -> web.StreamResponse:
         sockets, host = self._sockets, request.remote
-        if sockets.total() >= MOST_SOCKETS or sockets[host] >= MOST_SOCKETS_A_HOST:
+        if sockets[host] >= MOST_SOCKETS_A_HOST and not is_here(host):
             raise web.HTTPTooManyRequests(text="Too many pages are open.")
         if not self._conductor.id:
             raise web.HTTPServiceUnavailable(text="The conductor is still taking over.")
-        socket = web.WebSocketResponse(max_msg_size=LONGEST_MESSAGE_BYTES, compress=False)
+        socket = web.WebSocketResponse(
+            max_msg_size=LONGEST_MESSAGE_BYTES, compress=False, autoping=False
+        )
         await socket.prepare(request)
         browser = _Browser(request, socket, self._conductor.epoch)
         writer = asyncio.create_task(browser.pay())
@@ -147,7 +158,19 @@ class Hub:
         except web.HTTPException as refusal:
             return refusal.text or refusal.reason
         browser.stand = stand_id(str(join["token"]))
+        if not is_here(host := browser.request.remote):
+            self._make_room(host, browser.stand)
         return ""
+
+    def _make_room(self, host: str | None, stand: str) -> None:
+        """A host that joins under ever new names gives up its own oldest seat, not another's."""
+        seats = self._seats[host] = [*(s for s in self._seats.get(host, ()) if s != stand), stand]
+        if len(seats) > MOST_SEATS_A_HOST:
+            oldest = seats.pop(0)
+            self._conductor.roster.leave(oldest)
+            for browser in self._joined:
+                if browser.stand == oldest:
+                    browser.hang_up()
 
     def _answer(self, browser: _Browser, message: Message) -> Message | None:
         now, roster = self._conductor.now(), self._conductor.roster

@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING, TypeVar
 
 from aiohttp import web
 
+from conductor.door import is_here
 from conductor.node import Conductor
 from conductor.routes import FOR_EVER
-from conductor.web.pages import takes_gzip
 from conductor.web.screens import view_for
 from conductor.web.sharing import Answers, Claims, Turns
 from notation.engraving.layout import Layout
@@ -77,10 +77,9 @@ class Press:
             return await self._answers.get(name, lambda: _packed(_plan(music.key, view, layout)))
 
         packed = self._answers.ready((piece.id, view, ())) or await self._in_turn(request, make)
-        headers = {"Content-Type": "application/json", "Cache-Control": "no-store"}
-        if takes_gzip(request):
-            return web.Response(body=packed, headers=headers | {"Content-Encoding": "gzip"})
-        return web.Response(body=zlib.decompress(packed, GZIP_WINDOW), headers=headers)
+        # Every browser takes gzip, and unpacking a symphony for anybody else would hold up the loop.
+        headers = {"Content-Encoding": "gzip", "Cache-Control": "no-store"}
+        return web.Response(body=packed, content_type="application/json", headers=headers)
 
     async def picture(self, request: web.Request) -> web.Response:
         piece, view = self.meant(request)
@@ -97,7 +96,10 @@ class Press:
                 draw, exists = music.drawn, index < len(lines)
             else:
                 boxes = (box for line in lines for box in line.bars)
-                draw, exists = music.signed, view.endless and any(b.signature == index for b in boxes)
+                draw, exists = (
+                    music.signed,
+                    view.endless and any(b.signature == index for b in boxes),
+                )
             if not exists:
                 raise web.HTTPNotFound(text="There is no such picture.")
             return await self._answers.get(name, lambda: _shared(draw(index)))
@@ -130,7 +132,7 @@ class Press:
 
     def _client(self, request: web.Request) -> str:
         """A tablet is known by its address; the pages on this machine by their tokens."""
-        if request.remote in ("127.0.0.1", "::1"):
+        if is_here(request.remote):
             return self._conductor.access.caller(request).stand
         return request.remote or ""
 

@@ -46,10 +46,6 @@ def tools() -> list[str]:
     return sorted(f"/static/{name}" for name in _paths() if Path(name).parent == Path("tools"))
 
 
-def takes_gzip(request: web.Request) -> bool:
-    return "gzip" in request.headers.get("Accept-Encoding", "")
-
-
 @cache
 def _paths() -> dict[str, Path]:
     found = (path for path in STATIC.rglob("*") if path.suffix in TYPES)
@@ -77,6 +73,6 @@ async def _serve(request: web.Request) -> web.StreamResponse:
         headers["Content-Security-Policy"] = POLICY.format(host=request.host)
     if request.headers.get("If-None-Match") == file.tag:
         return web.Response(status=304, headers=headers)
-    if takes_gzip(request):
+    if "gzip" in request.headers.get("Accept-Encoding", ""):
         return web.Response(body=file.packed, headers=headers | {"Content-Encoding": "gzip"})
     return web.Response(body=file.content, headers=headers)

@@ -5,6 +5,7 @@ from urllib.parse import quote
 import segno
 from aiohttp import web
 
+from conductor.door import is_here
 from conductor.node import Conductor
 from conductor.web import live, music, pages, uploads
 
@@ -18,9 +19,11 @@ def install(conductor: Conductor) -> None:
         conductor.links["stand"] = _stand_link(conductor, conductor.url)
 
     async def invitation(request: web.Request) -> web.Response:
+        if not conductor.access.caller(request).podium:
+            raise web.HTTPForbidden(text="Only the podium shows the invitation.")
         # The address at which this page reaches us also works for its neighbours on the Wi-Fi.
-        is_here = request.url.host in ("localhost", "127.0.0.1", "::1")
-        link = _stand_link(conductor, conductor.url if is_here else f"http://{request.host}")
+        url = conductor.url if is_here(request.url.host) else f"http://{request.host}"
+        link = _stand_link(conductor, url)
         rows = ["".join(map(str, row)) for row in segno.make_qr(link).matrix]
         return web.json_response({"link": link, "code": conductor.identity.code, "qr": rows})
 

@@ -1,11 +1,14 @@
-"""A browser without the browser: speaks the pages' routes, for tests and for the crowd benchmark."""
+"""A browser without the browser: speaks the pages' routes, for tests and for the benchmark."""
 
+import asyncio
 import secrets
+import time
 from contextlib import asynccontextmanager
 
 import aiohttp
 
 TABLET = {"parts": "0", "width": 820, "height": 1128, "density": 2}
+PING_SECONDS = 0.4
 
 
 class Client:
@@ -29,6 +32,11 @@ class Client:
                 return frame.json()
         return None
 
+    async def keep_pinging(self):
+        while True:
+            await self.send("ping", sent=time.monotonic())
+            await asyncio.sleep(PING_SECONDS)
+
     async def cue(self, words, at=None):
         """Returns the conductor's objection."""
         await self.send("cue", number=1, words=words, at=at)
@@ -41,11 +49,12 @@ class Client:
 
 
 @asynccontextmanager
-async def client(port, **headers):
+async def client(port, address="127.0.0.1", **headers):
+    """From another loopback `address`, it has the limits of a tablet on the Wi-Fi."""
     token = secrets.token_hex(16)
     async with aiohttp.ClientSession(
         f"http://127.0.0.1:{port}",
         headers={"Battuta-Stand": token, **headers},
-        connector=aiohttp.TCPConnector(limit=0),
+        connector=aiohttp.TCPConnector(limit=0, local_addr=(address, 0)),
     ) as session:
         yield Client(session, token)

@@ -9,5 +9,6 @@ from tests.conductor.web.music import overture
 def served(tmp_path):
     """A conductor with a piece, and no browser."""
     with Hall(None, Store(tmp_path / "conductor")) as served:
-        served.add(overture(tmp_path))
+        served.score = overture(tmp_path)
+        served.add(served.score)
         yield served

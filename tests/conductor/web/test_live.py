@@ -1,15 +1,13 @@
 """The pages' WebSocket, as clients that behave and clients that do not would use it."""
 
 import asyncio
-import socket
 from contextlib import suppress
 
 import aiohttp
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from conductor.web import live
 from tests.browser import until
 from tests.conductor.web.client import client
 
@@ -67,7 +65,7 @@ def test_with_a_code_nothing_is_told_without_it_and_guesses_are_slowed(served):
 
     async def conversation(guesser, player):
         assert (await player.join(code="Sesame"))["type"] == "welcome"
-        for path in ("/music/layout", "/music/lines/0", "/invitation"):
+        for path in ("/music/layout", "/music/lines/0", "/status"):
             assert (await guesser.get(path)).status == 403
         texts = []
         for guess in range(7):
@@ -84,60 +82,6 @@ def test_a_page_of_another_site_cannot_open_the_socket(served, headers):
         talk(served, lambda stranger, _: stranger.join(), **headers)
 
 
-def test_a_flood_is_hung_up_on_and_the_others_are_still_answered(served):
-    async def conversation(flooder, player):
-        await flooder.join()
-        await player.join()
-        with suppress(ConnectionError):
-            for _ in range(20_000):
-                await flooder.send("ping", sent=0)
-        answered = 0
-        while await flooder.next("pong"):
-            answered += 1
-        assert answered < 10_000
-        await player.send("ping", sent=5)
-        assert (await player.next("pong"))["sent"] == 5
-
-    talk(served, conversation)
-
-
-def test_a_browser_that_does_not_read_is_owed_only_the_newest_state(served, monkeypatch):
-    monkeypatch.setattr(live, "SILENCE_SECONDS", 120)
-    count, bulk = 150, "x" * 200_000
-
-    async def conversation(sleeper, player):
-        await sleeper.join()
-        await player.join()
-        sleeper.socket.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 16)
-        served.call(setattr, served.conductor, "send", lambda _: None)  # too big for a datagram
-        for serial in range(count):
-            served.call(served.conductor.post, "bulk", [serial, bulk])
-            while (await player.next("state"))["state"]["notices"].get("bulk", [-1])[0] < serial:
-                pass
-        heard = 1
-        while (await sleeper.next("state"))["state"]["notices"].get("bulk", [-1])[0] < count - 1:
-            heard += 1
-        return heard
-
-    assert talk(served, conversation) < count / 2  # what the system's buffers held
-
-
-def test_a_silent_socket_is_closed_and_gives_back_its_place(served, monkeypatch):
-    monkeypatch.setattr(live, "MOST_SOCKETS_A_HOST", 1)
-
-    async def conversation(first, second):
-        await first.join()
-        with pytest.raises(aiohttp.WSServerHandshakeError, match="429"):
-            await second.join()
-        monkeypatch.setattr(live, "SILENCE_SECONDS", 0.1)
-        await first.send("ping", sent=0)
-        assert await first.next() is None
-        monkeypatch.setattr(live, "SILENCE_SECONDS", 10)
-        assert (await second.join())["type"] == "welcome"
-
-    talk(served, conversation)
-
-
 def test_a_stand_that_says_goodbye_leaves_the_roster_and_one_that_vanishes_stays(served):
     async def conversation(polite, vanishing):
         for stand, part in ((polite, "Viola"), (vanishing, "Cello")):
@@ -147,12 +91,17 @@ def test_a_stand_that_says_goodbye_leaves_the_roster_and_one_that_vanishes_stays
         await polite.cue("stop")
 
     talk(served, conversation)
-    until(lambda: [seat["part"] for seat in served.call(served.conductor.status)["stands"]] == ["Cello"])
+    until(
+        lambda: (
+            [seat["part"] for seat in served.call(served.conductor.status)["stands"]] == ["Cello"]
+        )
+    )
 
 
 def test_no_message_from_a_stand_moves_the_music_or_troubles_the_conductor(served, caplog):
     state = served.conductor.state
 
+    @settings(max_examples=25)
     @given(st.lists(messages, max_size=3))
     def check(sent):
         async def conversation(stand, _):

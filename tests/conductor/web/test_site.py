@@ -49,7 +49,9 @@ def test_files_are_revalidated_and_none_outside_is_served(served):
 
 
 def test_the_invitation_leads_to_the_stand_and_holds_no_key(served):
-    _, content, _ = ask(served, "GET", "/invitation")
+    assert ask(served, "GET", "/invitation")[0] == 403
+    headers = {"Battuta-Podium": served.conductor.access.podium_token}
+    _, content, _ = ask(served, "GET", "/invitation", headers=headers)
     link = served.conductor.links["stand"]
     assert f'"{link}"'.encode() in content
     assert "".join(map(str, segno.make_qr(link).matrix[9])).encode() in content
@@ -76,6 +78,9 @@ def test_a_bad_or_huge_upload_is_explained_and_changes_nothing(served, monkeypat
         status, text = upload(served, "a.xml", content)
         assert status == 400 and text.startswith(b"a.xml: ")
     monkeypatch.setattr(uploads, "MOST_BYTES", 1 << 20)
-    assert upload(served, "b.xml", endless()) == (413, b"b.xml: it is larger than the limit of 1 MB")
+    assert upload(served, "b.xml", endless()) == (
+        413,
+        b"b.xml: it is larger than the limit of 1 MB",
+    )
     assert len(served.conductor.programme) == 1
     assert sorted(served.store.file("0" * 64).parent.iterdir()) == files
