@@ -3,6 +3,7 @@
 import argparse
 import math
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -39,6 +40,13 @@ def address(text: str) -> tuple[str, int]:
     if not host:
         raise argparse.ArgumentTypeError(f"{text!r} is not HOST:PORT, such as 192.168.1.20:4747")
     return host, port(digits)
+
+
+def size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d{3,4}) *[xX×] *(\d{3,4})", text.strip())
+    if not (match and all(200 <= int(side) <= 8192 for side in match.groups())):
+        raise argparse.ArgumentTypeError(f"{text!r} is not WxH, each from 200 to 8192")
+    return int(match[1]), int(match[2])
 
 
 def add_seconds(parser: argparse.ArgumentParser) -> None:

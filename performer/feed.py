@@ -1,6 +1,6 @@
 """Where a stand gets its music and its time: from a conductor, or from itself."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
@@ -63,6 +63,9 @@ class Feed(Protocol):
 
     def score_file(self, piece: Piece) -> Path | None:
         """The piece's score, once it is on this machine."""
+
+    def on_score(self, callback: Callable[[Piece, Path], None]) -> None:
+        """Call back, on any thread, for each score of a programme once it is on this machine."""
 
     def cue(self, words: str, now: float | None = None) -> None:
         """Give a cue of `protocol.cues`, timed at the gesture. Raises `BattutaError` if bad."""

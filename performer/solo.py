@@ -1,7 +1,7 @@
 """A stand that conducts itself, with no network."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -40,6 +40,9 @@ class Solo:
 
     def score_file(self, piece: Piece) -> Path:
         return self._path
+
+    def on_score(self, callback: Callable[[Piece, Path], None]) -> None:
+        """Alone, there is no programme."""
 
     def cue(self, words: str, now: float | None = None) -> None:
         with self._lock:

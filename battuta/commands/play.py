@@ -8,7 +8,6 @@ Example:
 """
 
 import argparse
-import re
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -31,22 +30,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--name", default="", help="what the conductor sees this stand called")
     add("--start", action="store_true", help="alone: play as soon as the music shows")
     add("--tempo", metavar="BPM", help="alone: beats a minute, or N%% of the score's tempo")
-    add("--mode", choices=("vertical", "horizontal", "page"))
-    add("--size", type=size, metavar="WxH", help="of the window, in pixels")
-    add("--zoom", type=arguments.number(0.1, 10), metavar="FACTOR")
+    add("--mode", choices=("vertical", "horizontal", "page"), help="how the music moves")
+    add("--size", type=arguments.size, metavar="WxH", help="of the window, in pixels")
+    add("--zoom", type=arguments.number(0.1, 10), metavar="FACTOR", help="kept within 0.3 and 4")
     add("--pedal", metavar="PORT", help="the MIDI input on which pedals arrive")
     add("--headless", action="store_true", help="do all the same with no screen or sound card")
     arguments.add_seconds(parser)
     arguments.add_trace(parser)
     add("--screenshot", type=Path, metavar="PNG", help="save the last frame")
     features.call("stand_arguments", parser)
-
-
-def size(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"(\d{3,4}) *[xX×] *(\d{3,4})", text.strip())
-    if not (match and all(200 <= int(side) <= 8192 for side in match.groups())):
-        raise argparse.ArgumentTypeError(f"{text!r} is not WxH, each from 200 to 8192")
-    return int(match[1]), int(match[2])
 
 
 def run(args: argparse.Namespace) -> None:
@@ -63,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
         feed, seat = (_solo(args), 0) if args.score else _link(args, store)
         with ExitStack() as until_the_stand_has_it:
             until_the_stand_has_it.callback(feed.close)
-            from performer.stand.launch import Narrator, Starter, allow_full_screen
+            from performer.stand.launch import Forerunner, Narrator, Starter, allow_full_screen
             from performer.stand.stand import Options, Stand
             from performer.stand.window import Window
 
@@ -78,7 +70,10 @@ def run(args: argparse.Namespace) -> None:
             stand.midi.open(args.pedal)
         if not args.headless:
             allow_full_screen(stand, window, resume=not args.size)
-        stand.add_tool(Starter(stand) if args.start else Narrator(stand))
+        if args.start:
+            stand.add_tool(Starter(stand))
+        stand.add_tool(Narrator(stand))
+        stand.add_tool(Forerunner(stand))
         features.call("equip_stand", args, stand)
         window.run(stand, args.seconds, args.screenshot)
 

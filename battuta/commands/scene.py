@@ -12,7 +12,7 @@ from contextlib import closing
 from pathlib import Path
 
 from battuta import arguments
-from battuta.commands.play import size
+from battuta.arguments import size
 from battuta.features.scene import add_stage_arguments, open_stage
 
 

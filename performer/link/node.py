@@ -155,6 +155,9 @@ class Link:
     def on_score(self, callback: Callable[[Piece, Path], None]) -> None:
         """Call back, on a fetching thread, for each score of the programme once it is here."""
         self._fetcher.on_score.append(callback)
+        for piece in list(self._fetcher.pieces.values()):  # those that came before the caller
+            if path := self.score_file(piece):
+                callback(piece, path)
 
     def close(self) -> None:
         self._closed = True

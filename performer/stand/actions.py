@@ -100,7 +100,7 @@ def _the_stand(stand: "Stand") -> list[Action]:
 
     action, opens = partial(Action, group="Stand"), partial(partial, _open, stand)
     return [
-        Action("menu", "Menu", opens(menu.Menu), "tab"),
+        Action("menu", "Menu", partial(stand.open, menu.Menu(stand)), "tab"),
         action("link", "Rehearsal and link…", opens(joining.LinkSheet), available=linked),
         action("pedals", "Pedals…", opens(pedalling.PedalSheet)),
         action("keys", "Keys", opens(menu.Keys), "?|f1"),

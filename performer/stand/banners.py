@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 MESSAGE_SECONDS = 12.0
 GAP = 14  # points
+CLEAR_SPACES = 5  # above and below the played staves
 
 
 class Shown(NamedTuple):
@@ -94,9 +95,10 @@ def _clear_of_the_music(ui: Ui, stand: "Stand") -> tuple[Rect, bool]:
     """The room below the played line, or above it if the line is low; and whether it is above."""
     room, view = ui.rect.inflate(-2 * ui.px(GAP), -2 * ui.px(GAP)), stand.desk.view
     played = view.played if view and not stand.desk.camera.browsing else None
-    if not played or stand.screens:
+    if not (view and played) or stand.screens:
         return room, False
-    top, bottom = played[0].rect.top, played[0].rect.bottom
+    line = played[0].around(played[1]).inflate(0, round(2 * CLEAR_SPACES * view.staff_space))
+    top, bottom = line.top, line.bottom
     if top - room.top > 2 * (room.bottom - bottom):
         return Rect(room.x, room.y, room.w, max(0, top - room.y)), True
     return Rect(room.x, min(bottom, room.bottom), room.w, max(0, room.bottom - bottom)), False

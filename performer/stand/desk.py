@@ -5,6 +5,7 @@ The old music stays until the new is drawn, so a zoom or a resize never leaves a
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from pygame import Rect
@@ -15,6 +16,7 @@ from performer.feed import Moment
 from performer.stand.camera import Camera
 from performer.stand.chores import Chores
 from performer.stand.folio import Folio, Request
+from performer.stand.music import pinned
 from performer.stand.preferences import Preferences
 from performer.stand.sheet import Sheet
 from performer.stand.view import Mode, View
@@ -31,15 +33,11 @@ class Desk:
         self.folio: Folio | None = None  # the one on the screen
         self.view: View | None = None
         self.error = ""
-        self._engraver, self._preferences = engraver, preferences
+        self.engraver, self._preferences = engraver, preferences
         self._folios: dict[Request, Folio] = {}
         self._requests: list[Request] = []  # the last is to be shown; one before it is kept ready
         self._requested = -math.inf
         self._fetched: object = None
-
-    @property
-    def revision(self) -> int:
-        return self.folio.revision if self.folio else 0
 
     @property
     def ready(self) -> bool:
@@ -55,8 +53,9 @@ class Desk:
         if not (folio and view):
             return None
         runs: list[tuple[float, float]] = []
+        pin = pinned(view, folio)
         for placed in view.lines:
-            if folio.has(placed.line) and (bars := view.whole_bars(placed)):
+            if folio.has(placed.line) and (bars := view.whole_bars(placed, pin[1].w if pin else 0)):
                 start = runs.pop()[0] if runs and runs[-1][1] == bars[0].start else bars[0].start
                 runs.append((start, bars[-1].end))
         here = view.chart.sheet_quarter(view.quarter)
@@ -92,10 +91,10 @@ class Desk:
         self._close_unwanted()
 
     def _request(self, moment: Moment, path: Path, area: Rect, now: float) -> None:
-        piece, wish = moment.piece, self._preferences.wish
-        requests = [Request(path, piece.id, wish(area, unrolled=True))]
+        piece, wish = moment.piece, partial(self._preferences.wish, area)
+        requests = [Request(path, piece.id, wish(unrolled=True))]
         if self._preferences.as_written.on() and not moment.transport.legs[-1].playing:
-            requests.append(Request(path, piece.id, wish(area, unrolled=False)))
+            requests.append(Request(path, piece.id, wish(unrolled=False)))
         if self.folio and self.folio.piece.score != piece.score:
             self._clear()
         if requests != self._requests:
@@ -105,7 +104,7 @@ class Desk:
             for request in reversed(requests):
                 if request not in self._folios:
                     near = moment.position.quarter
-                    self._folios[request] = Folio(self._engraver, self.chores, request, piece, near)
+                    self._folios[request] = Folio(self.engraver, self.chores, request, piece, near)
 
     def _promote(self, moment: Moment) -> None:
         """Get the first screen of each waiting folio, and show the wanted one when it has it."""
@@ -114,13 +113,13 @@ class Desk:
         if self.error and self.folio and self.folio.piece.id != moment.piece.id:
             self.folio = None  # its bars are no longer those that the others play
         for folio in list(self._folios.values()):
-            folio.poll()
+            folio.poll(moment.position.quarter)
             if folio is self.folio:
                 continue
             quarter = self._read(moment) if folio is wanted else moment.position.quarter
             if not (sheet := folio.sheet):
                 continue
-            folio.engraving.look_at(sheet.chart.sheet_quarter(quarter))
+            folio.engraving.look_at(quarter)
             lines = list(self._screenful(sheet, quarter))
             folio.want(lines)
             needed = lines if self.folio else lines[:1]
@@ -177,7 +176,5 @@ class Desk:
         if self.camera.browsing:
             lines += self._screenful(sheet, view.quarter)
             lines += sheet.lines_from(view.offset - sheet.extent)
-        folio.engraving.look_at(
-            sheet.chart.sheet_quarter(jumps[0] if jumps else self._read(moment))
-        )
+        folio.engraving.look_at(jumps[0] if jumps else self._read(moment))
         folio.want(lines)

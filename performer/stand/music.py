@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pygame import Rect
 
 from notation.engraving.layout import Box
-from performer.stand.folio import Folio
+from performer.stand.folio import Folio, Picture
 from performer.stand.kit import Ui, blend
 from performer.stand.kit.icons import fill
 from performer.stand.view import Placed, View
@@ -13,6 +13,7 @@ from protocol.transport import Position
 
 WARNING_BARS = 2
 BAR_MARGIN = 1.6  # staff spaces above and below the staves
+PINNED_SPACES = 8  # about the width of a clef and key: they are those of the bar beyond it
 BAR_TINT, ENTRY_TINT, CURSOR_TINT = 0.11, 0.22, 0.6
 
 
@@ -75,13 +76,40 @@ def draw_cursor(ui: Ui, view: View) -> None:
 
 def draw_lines(ui: Ui, view: View, folio: Folio) -> None:
     for placed in view.lines:
-        if picture := folio.picture(placed.line, ui.theme.paper, ui.theme.ink):
-            ui.surface.blit(picture, placed.rect)
+        if picture := folio.picture(placed.line):
+            picture.draw(ui.surface, placed.rect.topleft, ui.theme)
         else:
             ui.text("Engraving…", placed.rect, colour=ui.theme.muted, align="centre")
     if view.divider is not None:
         rule = Rect(view.area.x, view.divider - ui.px(1), view.area.w, ui.px(3))
         ui.box(rule.inflate(-ui.px(24), 0), blend(ui.theme.paper, ui.theme.accent, 0.7), 2)
+
+
+def pinned(view: View, folio: Folio) -> tuple[Picture, Rect] | None:
+    """The endless line's clef and key, and where they stay. They give way to the played bar."""
+    if not (view.layout.endless and view.lines and view.offset >= 1):
+        return None
+    first = view.lines[0]
+    edge = view.area.x + PINNED_SPACES * view.staff_space
+    boxes = (b for p in view.lines for b in p.line.bars if p.rect.x + b.right > edge)
+    picture = folio.signature(next(boxes, first.line.bars[0]))
+    if not picture:
+        return None
+    rect = Rect(view.area.topleft, (picture.surface.width, view.area.h))
+    played = view.played[0].around(view.played[1]) if view.played else None
+    if played and played.left >= view.area.left:
+        rect.w = min(rect.w, played.left - rect.x)
+    return picture, rect
+
+
+def draw_signature(ui: Ui, view: View, folio: Folio) -> None:
+    if found := pinned(view, folio):
+        picture, rect = found
+        clip = ui.surface.get_clip()
+        ui.surface.set_clip(rect.clip(clip))
+        ui.surface.fill(ui.theme.paper)
+        picture.draw(ui.surface, rect.topleft, ui.theme)
+        ui.surface.set_clip(clip)
 
 
 def draw_rest_count(ui: Ui, view: View) -> None:

@@ -72,6 +72,7 @@ class Painter:
             moment and (moment.piece.id, moment.transport, moment.position.index),
             (desk.error, desk.camera.browsing, stand.parts, stand.locked, stand.score_file),
             view and (id(view.sheet), view.divider),
+            view and folio and music.pinned(view, folio) is None,
         )
         page = view and folio and [(p.index, p.rect, folio.has(p.line)) for p in view.lines]
         cursor = round(view.cursor.x) if view and view.cursor else None
@@ -116,6 +117,7 @@ class Painter:
             music.draw_rest_count(ui, view)
             for tool in tools:
                 stand.attempt(partial(tool.draw_over, surface, view), tool)
+            music.draw_signature(ui, view, folio)
         else:
             waiting.draw(ui, stand, self._choices)
         for tool in [] if stand.locked else stand.tools:

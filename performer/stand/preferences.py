@@ -7,14 +7,16 @@ from pygame import Rect
 
 from notation.engraving.view import MIN_PIXELS
 from notation.engraving.view import View as Wish
+from notation.reading.names import part_index
 from performer.stand.settings import Settings
 from performer.stand.view import Mode
-from protocol.errors import BattutaError
+from protocol.marks.layer import section_name
 from protocol.piece import Piece
 
 SMALLEST_ZOOM, LARGEST_ZOOM = 0.3, 4.0
 ZOOM_STEP = 1.12
 REMEMBERED_SCORES = 200
+PAGE_PIXELS, ENDLESS_PIXELS = 1200, 900  # the most that the nominal size of staff suits
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +62,8 @@ class Preferences:
 
     @property
     def mode(self) -> Mode:
-        return Mode(self._settings.get("mode", Mode.VERTICAL))
+        kept = self._settings.get("mode")  # a later version may have modes that this one lacks
+        return next((mode for mode in Mode if mode == kept), Mode.VERTICAL)
 
     @property
     def zoom(self) -> float:
@@ -77,16 +80,22 @@ class Preferences:
         # Rounded, so that in and out again finds the same pictures in the cache.
         self._settings.set("zoom", round(min(max(zoom, SMALLEST_ZOOM), LARGEST_ZOOM), 2))
 
-    def wish(self, area: Rect, *, unrolled: bool) -> Wish:
+    def wish(self, area: Rect, *, unrolled: bool, piece: Piece | None = None) -> Wish:
+        """What to engrave of the present piece, or of one to come in which `kept` finds a part."""
+        parts, transpose = self.kept(piece) if piece else (self.parts, self.transpose)
+        endless = self.mode is Mode.HORIZONTAL
+        # One line has the screen to itself, and a screen of many pixels has small ones.
+        density = area.w / ENDLESS_PIXELS if endless else min(area.size) / PAGE_PIXELS
         return Wish(
-            parts=tuple(sorted(self.parts)),
+            parts=tuple(sorted(parts)),
+            density=round(min(max(density, 1.0), 4.0), 1),
             width=max(area.w, MIN_PIXELS),
             height=max(area.h, MIN_PIXELS),
             zoom=self.zoom,
-            endless=self.mode is Mode.HORIZONTAL,
+            endless=endless,
             unrolled=unrolled,
             concert=self.concert_pitch.on(),
-            transpose=self.transpose,
+            transpose=transpose,
             room=self.room,
         )
 
@@ -99,14 +108,16 @@ class Preferences:
         self._piece, asked, self.asked_part = piece, self.asked_part, None
         if same_score and not asked:
             return
-        kept = self._scores().get(piece.score, {})
-        self.parts = tuple(i for i in kept.get("parts", ()) if i < len(piece.parts))
-        self.transpose = kept.get("transpose", 0)
+        self.parts, self.transpose = self.kept(piece)
         if asked:
             own = part_index(piece.title, piece.parts, asked)
             self.choose((own,), self.transpose if self.parts[:1] == (own,) else 0)
-        elif not self.parts:
-            self.parts = self._likely(piece)
+
+    def kept(self, piece: Piece) -> tuple[tuple[int, ...], int]:
+        """The parts and transposition last chosen in this score, or else the likely part."""
+        kept = self._scores().get(piece.score, {})
+        parts = tuple(i for i in kept.get("parts", ()) if i < len(piece.parts))
+        return parts or self._likely(piece), kept.get("transpose", 0)
 
     def choose(self, parts: tuple[int, ...], transpose: int) -> None:
         assert self._piece
@@ -120,24 +131,8 @@ class Preferences:
         return dict(self._settings.get("scores", {}))
 
     def _likely(self, piece: Piece) -> tuple[int, ...]:
-        last = _plain(self._settings.get("part", ""))
-        same = [i for i, name in enumerate(piece.parts) if _plain(name) == last]
+        last = section_name(self._settings.get("part", ""))
+        same = [i for i, name in enumerate(piece.parts) if section_name(name) == last]
         if same:
             return (same[0],)
         return (0,) if self._headless or len(piece.parts) == 1 else ()
-
-
-def part_index(title: str, names: tuple[str, ...], name: str) -> int:
-    for i, known in enumerate(names):
-        if name.casefold() in (known.casefold(), str(i + 1)):
-            return i
-    for i, known in enumerate(names):
-        if name.casefold() in known.casefold():
-            return i
-    raise BattutaError(f"{title}: there is no part {name!r}: choose from {', '.join(names)}")
-
-
-def _plain(name: str) -> list[str]:
-    """A part's name without what editions disagree on: "Violin II" is "violin 2"."""
-    numerals = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
-    return [numerals.get(word, word) for word in name.casefold().replace(".", " ").split()]

@@ -1,5 +1,6 @@
 """The music as it now lies on the screen: from the engraver's lines to pixels and back."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -56,7 +57,8 @@ class Placed:
     def around(self, box: Box) -> Rect:
         """The staves of one of its bars on the screen."""
         top, bottom = self.staves
-        return Rect(self.rect.x + box.left, top, box.right - box.left, bottom - top)
+        left, right = (self.rect.x + math.floor(x) for x in (box.left, box.right))
+        return Rect(left, top, right - left, bottom - top)
 
 
 @dataclass(frozen=True)
@@ -147,10 +149,10 @@ class View:
             return None
         return self.chart.quarter_at(placed.index, pos[0] - placed.rect.x, self.quarter)
 
-    def whole_bars(self, placed: Placed) -> list[Box]:
-        """The bars of a line of which nothing is cut off."""
+    def whole_bars(self, placed: Placed, covered: int) -> list[Box]:
+        """The bars of a line of which nothing is cut off, or `covered` at the left."""
         area, rect = self.area, placed.rect
         if rect.top < area.top or rect.bottom > area.bottom:
             return []
-        left, right = area.left - rect.x, area.right - rect.x
+        left, right = area.left + covered - rect.x, area.right - rect.x
         return [box for box in placed.line.bars if left <= box.left and box.right <= right]

@@ -63,6 +63,9 @@ def draw(ui: Ui, stand: "Stand", scroll: Scroll) -> None:
 
 def _choices(stand: "Stand") -> list[tuple[str, Tap | None]]:
     if not stand.moment:
-        return [(row.label, row.tap) for row in joining_rows(stand)]
+        choices = [(row.label, row.tap) for row in joining_rows(stand)]
+        if stand.feed.status.contact is Contact.SEARCHING and "library" in stand.actions:
+            choices.append(("Practise from the library", stand.actions["library"].run))
+        return choices
     names = () if stand.parts else stand.moment.piece.parts
     return [(name, partial(stand.preferences.choose, (i,), 0)) for i, name in enumerate(names)]

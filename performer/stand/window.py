@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 import time
 from pathlib import Path
 from typing import Protocol, Self
@@ -114,6 +115,8 @@ def _start_video(headless: bool) -> None:
     os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")
     if headless:
         os.environ["SDL_VIDEODRIVER"] = "dummy"
+    elif sys.platform == "linux" and not {"WAYLAND_DISPLAY", "XDG_RUNTIME_DIR"} & set(os.environ):
+        os.environ.setdefault("SDL_VIDEODRIVER", "x11,kmsdrm")  # or Wayland complains aloud
     try:
         pygame.display.init()  # not pygame.init(), which would also look for a sound card
         # With no screen SDL falls back, without a word, on a driver that shows nothing.

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from pygame import Rect
 
-from notation.engraving.view import SPACE_PIXELS
 from performer.stand.kit import Row, Screen, Scroll, Ui, columns, take_left, take_right, take_top
+from performer.stand.kit.theme import TARGET
 from performer.stand.kit.ui import ROW
 from performer.stand.pedals import pedal_jobs
 from performer.stand.preferences import ZOOM_STEP
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Maker = Callable[["Stand"], Screen]
 
 FIRST_GROUPS, LAST_GROUP = ("Play", "Part", "View"), "Stand"
-HEADING, KEY_ROW, COLUMN = 38, 36, 330  # points
+GAP, KEY_ROW, COLUMN, SIDE_BY_SIDE = 16, 36, 330, 560  # points
 KEY_NAMES = {
     "left": "←",
     "right": "→",
@@ -41,8 +41,10 @@ def key_label(name: str) -> str:
 
 def zoom(stand: "Stand", factor: float) -> None:
     """From the size on the screen: if the zoom has given way, a step down must show at once."""
-    wished, view = stand.preferences.zoom, stand.desk.view
-    got = view.staff_space / SPACE_PIXELS if view and stand.desk.ready else wished
+    wished = got = stand.preferences.zoom
+    view, folio = stand.desk.view, stand.desk.folio
+    if view and folio and folio.request.wish.zoom == wished:
+        got *= view.staff_space / folio.request.wish.space
     if got >= wished / ZOOM_STEP:
         stand.preferences.set_zoom(wished * factor)
     elif factor < 1:
@@ -52,57 +54,61 @@ def zoom(stand: "Stand", factor: float) -> None:
 
 
 class Menu(Screen):
+    """Mode and size, and below them one group of actions at a time, however many plug in."""
+
     title = "Menu"
-    size = (740, 0)
+    size = (620, 0)
 
     def __init__(self, stand: "Stand") -> None:
         self._stand, self._scroll = stand, Scroll()
+        self._group = ""
 
     def height(self, ui: Ui, width: int) -> int:
-        count = _columns(ui, width)
-        longest = max(sum(_height(ui, row) for row in rows) for rows in self._dealt(count))
-        return ui.px(ROW) * (2 // count) + longest
+        """That of the longest group, so that nothing moves under the finger."""
+        groups = self._groups()
+        longest = max(len(groups), *map(len, groups.values()))
+        return ui.px(ROW) * _control_rows(ui, width) + ui.px(GAP / 2) + longest * ui.px(TARGET)
 
     def draw(self, ui: Ui) -> None:
-        count, gap = _columns(ui, ui.rect.w), ui.px(16)
-        lists = self._dealt(count)
+        groups, line = self._groups(), ui.px(TARGET)
+        shown = self._group if self._group in groups else next(iter(groups))
         with ui.scrolled(ui.rect, self.height(ui, ui.rect.w), self._scroll) as whole:
-            top, rest = take_top(whole, ui.px(ROW) * (2 // count))
-            self._draw_controls(ui, top, side_by_side=count > 1)
-            for rows, column in zip(lists, columns(rest, count, gap), strict=True):
-                for row in rows:
-                    place, column = take_top(column, _height(ui, row))
-                    ui.row(place, row)
+            top, rest = take_top(whole, ui.px(ROW) * _control_rows(ui, whole.w), ui.px(GAP / 2))
+            self._draw_controls(ui, top)
+            tabs, rows = columns(rest, (1, 2.8), ui.px(GAP))
+            for name in groups:
+                place, tabs = take_top(tabs, line)
+                ui.button(place, name, partial(self._show, name), on=name == shown, plain=True)
+            for action in groups[shown]:
+                place, rows = take_top(rows, line)
+                ui.row(place, self._row(action))
 
-    def _draw_controls(self, ui: Ui, rect: Rect, *, side_by_side: bool) -> None:
-        stand, modes, height = self._stand, list(Mode), ui.px(ROW - 6)
-        first = take_top(rect, height)[0]
+    def _draw_controls(self, ui: Ui, rect: Rect) -> None:
+        stand, modes = self._stand, list(Mode)
+        first = take_top(rect, ui.px(ROW - 6))[0]
         second = first.move(0, ui.px(ROW))
-        if side_by_side:
-            first, second = columns(first, 2, ui.px(16))
+        if _control_rows(ui, rect.w) == 1:
+            first, second = columns(first, (3, 2.2), ui.px(GAP))
         labels, chosen = [mode.value.title() for mode in modes], modes.index(stand.preferences.mode)
         ui.choice(first, labels, chosen, lambda i: stand.preferences.set_mode(modes[i]))
         smaller, larger, usual = (stand.actions[f"zoom {way}"].run for way in ("out", "in", "back"))
         ui.stepper(second, f"Size {stand.preferences.zoom:.0%}", smaller, larger, usual)
 
-    def _dealt(self, count: int) -> list[list[Row]]:
-        """Whole groups, in columns of about one length."""
-        groups: dict[str, list[Row]] = {name: [] for name in FIRST_GROUPS}
+    def _groups(self) -> dict[str, list[Action]]:
+        groups: dict[str, list[Action]] = {name: [] for name in FIRST_GROUPS}
         for action in self._stand.actions.values():
             if action.group and action.offered:
-                tap = action.run if action.on else partial(self._leave_for, action)
-                row = Row(action.label, tap, on=action.on() if action.on else None)
-                groups.setdefault(action.group, []).append(row)
+                groups.setdefault(action.group, []).append(action)
         groups[LAST_GROUP] = groups.pop(LAST_GROUP)
-        share = sum(len(rows) + 1 for rows in groups.values() if rows) / count
-        lists: list[list[Row]] = [[] for _ in range(count)]
-        dealt = 0
-        for name, rows in groups.items():
-            if rows:
-                column = min(int((dealt + len(rows) / 2) / share), count - 1)
-                lists[column] += [Row(name, heading=True), *rows]
-                dealt += len(rows) + 1
-        return lists
+        return {name: actions for name, actions in groups.items() if actions}
+
+    def _show(self, group: str) -> None:
+        self._group = group
+
+    def _row(self, action: Action) -> Row:
+        """A switch leaves the menu open, unless it puts a tool in the player's hand."""
+        tap = action.run if action.on and not action.icon else partial(self._leave_for, action)
+        return Row(action.label, tap, on=action.on() if action.on else None)
 
     def _leave_for(self, action: Action) -> None:
         self._stand.dismiss(self)
@@ -156,5 +162,5 @@ def _columns(ui: Ui, width: int) -> int:
     return 2 if width >= 2 * ui.px(COLUMN) else 1
 
 
-def _height(ui: Ui, row: Row) -> int:
-    return ui.px(HEADING if row.heading else 48)
+def _control_rows(ui: Ui, width: int) -> int:
+    return 1 if width >= ui.px(SIDE_BY_SIDE) else 2

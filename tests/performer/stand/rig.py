@@ -45,6 +45,10 @@ class HandFeed:
     def score_file(self, piece):
         return self.files.get(piece.score)
 
+    def on_score(self, callback):
+        for entry in self.rehearsal.programme:
+            callback(entry.piece, self.files[entry.piece.score])
+
     def cue(self, words, now=None):
         if not self.status.may_cue:
             raise BattutaError("only the conductor may cue")
@@ -165,6 +169,13 @@ class Rig:
         """Tap the widgets that read so, one after the other."""
         for label in labels:
             self.tap(dict(self.words())[label].center)
+
+    def menu(self, label):
+        """Open the menu, turn to the group of the row that reads so, and tap the row."""
+        group = next(a.group for a in self.stand.actions.values() if a.label == label and a.group)
+        self.key("tab")
+        self.tap(next(place for text, place in self.words() if text == group).center)
+        self.press(label)
 
     def _drawn(self):
         desk = self.stand.desk
