@@ -70,6 +70,10 @@ class Mapping:
         if not self.pairs:
             return []
         span = segment[self._index.axis]
+        if len(segment) == 1:  # the same, but faster: a scene asks for every object in every frame
+            (low, high), pairs = span, self.pairs
+            some = self._index.near(low, high) if low < high else ()
+            return [pairs[i] for i in some if (x := pairs[i][0][0]).start < high and low < x.end]
         near = (self.pairs[i] for i in self._index.near(span.start, span.end))
         return [pair for pair in near if intersect(pair[0], segment)]
 

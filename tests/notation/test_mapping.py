@@ -28,6 +28,11 @@ def test_intersection_commutes_and_associates(a, b, c):
     assert (ab and intersect(ab, c)) == (bc and intersect(a, bc))
 
 
+@given(areas)
+def test_a_segment_shares_all_of_itself_with_itself(a):
+    assert intersect(a, a) == (None if any(axis.empty for axis in a) else a)
+
+
 @given(intervals, intervals, numbers)
 def test_an_intersection_holds_what_both_hold(a, b, x):
     assert (x in a & b) == (x in a and x in b)
@@ -41,6 +46,11 @@ def test_neighbours_share_nothing():
 def test_the_index_finds_what_a_search_of_all_pairs_finds(mapping, area, x, y):
     assert mapping.related(area) == [p for p in mapping.pairs if intersect(p[0], area)]
     assert mapping.at(x, y) == [t for (xs, ys), t in mapping.pairs if x in xs and y in ys]
+
+
+@given(mappings(), times)
+def test_a_span_of_time_meets_the_pairs_that_it_intersects(mapping, span):
+    assert mapping.related(span) == [p for p in mapping.pairs if intersect(p[0], span)]
 
 
 @given(mappings(), numbers)
@@ -58,6 +68,13 @@ def test_an_image_holds_the_points_that_come_from_the_segment(mapping, segment):
 @given(mappings(), mappings(targets=areas), numbers)
 def test_a_composition_is_one_mapping_after_the_other(f, g, x):
     assert set(f.then(g).project(x)) == {z for y in f.project(x) for z in g.project(*y)}
+
+
+@given(mappings())
+def test_composing_with_the_identity_changes_nothing(f):
+    everything = (Interval(Fraction(0), Fraction(24)),)
+    identity = Mapping([(everything, everything)])
+    assert f.then(identity).pairs == identity.then(f).pairs == f.pairs
 
 
 @given(mappings(), mappings(), mappings())
