@@ -1,5 +1,7 @@
 """A graph as pixels: in each column, a band about y of some thickness and colour."""
 
+import threading
+
 import numpy as np
 import pygame
 from numpy.typing import NDArray
@@ -9,6 +11,27 @@ from performer.scene.signals import Samples
 
 DEFAULTS = np.array([0, 0, 0, 0, -1, 1], np.float32)  # y, thickness, hue, saturation, ...
 THINNEST_PX = 1.5
+
+
+class _Scratch(threading.local):
+    """Memory to draw in. To get it afresh from the system costs more than the drawing does."""
+
+    memory = np.zeros(0, np.uint8)
+
+    def arrays(
+        self, height: int, width: int
+    ) -> tuple[NDArray[np.uint32], NDArray[np.uint16], NDArray[np.bool_]]:
+        n, shape = height * width, (height, width)
+        if len(self.memory) < 7 * n:
+            self.memory = np.empty(14 * n, np.uint8)
+        return (
+            self.memory[: 4 * n].view(np.uint32).reshape(shape),
+            self.memory[4 * n : 6 * n].view(np.uint16).reshape(shape),
+            self.memory[6 * n : 7 * n].view(np.bool_).reshape(shape),
+        )
+
+
+_scratch = _Scratch()
 
 
 def resampled(rows: Samples, edges: NDArray[np.floating]) -> tuple[Samples, Samples, Samples]:
@@ -76,16 +99,23 @@ def _fill(
     alpha: Samples,
 ) -> None:
     """Cover each column from its top to its bottom, smoothing both ends."""
-    first, last = int(np.floor(top.min())), int(np.ceil(bottom.max()))
-    if last <= first:
+    some = np.flatnonzero(bottom > top)
+    if not len(some):
         return
-    y = np.arange(first, last, dtype=np.float32)[:, None]
-    cover = np.minimum(bottom.astype(np.float32), y + 1)
-    cover -= np.maximum(top.astype(np.float32), y)
-    np.maximum(cover, 0, out=cover)
-    cover *= alpha
-    pixels = cover.astype(np.int32).view(np.uint32)
-    pixels <<= 24
-    pixels |= rgb
-    picture = pygame.image.frombuffer(pixels.data, (len(top), last - first), "BGRA")
+    first, last = int(np.floor(top[some].min())), int(np.ceil(bottom[some].max()))
+    # Whole pixels first, in the narrowest type: a row above the top wraps round to a large number.
+    starts, ends = np.ceil(top), np.floor(bottom)
+    pixels, depth, inside = _scratch.arrays(last - first, len(top))
+    np.subtract(np.arange(first, last).astype(np.uint16)[:, None], _narrow(starts), out=depth)
+    np.less(depth, _narrow(np.maximum(ends - starts, 0)), out=inside)
+    np.multiply(inside, rgb | alpha.astype(np.uint32) << 24, out=pixels)
+    top, bottom, rgb, alpha = top[some], bottom[some], rgb[some], alpha[some]
+    ys = np.array((np.floor(top), np.ceil(bottom) - 1))
+    cover = np.minimum(bottom, ys + 1) - np.maximum(top, ys)
+    pixels[ys.astype(np.intp) - first, some] = rgb | (cover * alpha).astype(np.uint32) << 24
+    picture = pygame.image.frombuffer(pixels.data, pixels.shape[::-1], "BGRA")
     surface.blit(picture, (left, first))
+
+
+def _narrow(whole_numbers: Samples) -> NDArray[np.uint16]:
+    return whole_numbers.astype(np.int32).astype(np.uint16)

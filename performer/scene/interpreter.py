@@ -58,8 +58,11 @@ class Interpreter:
                     change()
                 self.scene.revision += 1
 
-    def load(self, path: Path, sender: Sender, receiver: str = "/ITL") -> None:
-        """Run a script file. Raises `BattutaError` only if it cannot be read at all."""
+    def load(self, path: Path, sender: Sender, receiver: str = "") -> None:
+        """Run a script file. Raises `BattutaError` only if it cannot be read at all.
+
+        `receiver` is the address that `load` was sent to, if it was.
+        """
         if path in self._loading or len(self._loading) >= DEEPEST_LOAD:
             raise BattutaError(
                 f"{path.name} loads itself, or scripts nest over {DEEPEST_LOAD} deep"
@@ -74,7 +77,7 @@ class Interpreter:
             if self._loading:
                 self.root = root
 
-    def run(self, text: str, sender: Sender, label: str = "script", receiver: str = "/ITL") -> None:
+    def run(self, text: str, sender: Sender, label: str = "script", receiver: str = "") -> None:
         if len(self._loading) <= 1:
             self._statements = 0
         for line, (address, values), fault in script.parse(text):
@@ -87,8 +90,8 @@ class Interpreter:
                 sender.error(where + ": ".join(filter(None, (address[:200], fault))))
                 continue
             if address.startswith("./"):
-                address = (receiver if receiver != "/ITL" else ADDRESS) + address[1:].rstrip("/")
-            elif receiver != "/ITL":
+                address = (receiver or ADDRESS) + address[1:].rstrip("/")
+            elif receiver == ADDRESS:
                 address = _SCENE_NAME.sub(ADDRESS, address)
             self.apply(Message(address, values), sender, where)
 
@@ -102,7 +105,7 @@ class Interpreter:
         if not matching(path[1], ["scene"]):
             if is_pattern(path[1]):
                 return iter(())
-            raise BattutaError(f"not supported: there is only {ADDRESS}")
+            raise BattutaError(f"only {ADDRESS} is supported")
         match path[2:]:
             case []:
                 return self._to_scene(values, sender)
@@ -190,8 +193,9 @@ class Interpreter:
             for parent in self._nodes(path[:-1]):
                 yield partial(objects.delete, parent, set(matching(path[-1], parent.children)))
         elif method in _MAPPERS:
-            for node in self._nodes(path):
-                yield _changing(node, objects.remapped(node, method, given, self._find))
+            root, nodes = self.scene.root, self._nodes(path)
+            for node, maps in objects.remapped(root, nodes, method, given, self._find).items():
+                yield _changing(node, {"maps": maps})
         elif method == "get":
             for node in self._nodes(path):
                 self._answer(node, given, sender)

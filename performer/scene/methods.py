@@ -14,6 +14,7 @@ Fields = dict[str, Any]
 Method = Callable[[Node, Values, Time], Fields]
 
 CLOCK = Fraction(1, 96)  # MIDI's 24 a quarter
+_TICKS = 19_200  # to a whole note: what a tempo adds is counted in these
 CHANNELS = ("red", "green", "blue", "alpha")
 _ANY = (-read.LARGEST, read.LARGEST)
 _NUMBERS = {
@@ -53,11 +54,9 @@ def _dcolor(node: Node, given: Values, _: Time) -> Fields:
 
 def _run(node: Node, time: Time) -> Fraction:
     """Its own date, with what its tempo has added by now."""
-    return (
-        node.date + Fraction(node.tempo * (time.now - node.since) / 240)
-        if node.tempo
-        else node.date
-    )
+    if not node.tempo:
+        return node.date
+    return node.date + Fraction(round(node.tempo * (time.now - node.since) / 240 * _TICKS), _TICKS)
 
 
 def _dated(date: Fraction, time: Time) -> Fields:

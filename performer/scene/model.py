@@ -1,9 +1,12 @@
 """What a scene is: a tree of objects, the links that sync them, and signals."""
 
+import cmath
+import math
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from notation.mapping import Interval, Mapping, Segment
@@ -17,6 +20,7 @@ SIDE = 800  # of the scene, in points
 ADDRESS = "/ITL/scene"
 PART = "part"  # as a master: the stand's own music
 WHOLE = (Interval(-1, 1), Interval(-1, 1))
+_IN_PROPORTION = (Picture, Text)  # unless told both width and height
 
 
 class Time(NamedTuple):
@@ -80,10 +84,16 @@ class Node:
             yield from child.family()
 
     def date_at(self, time: Time) -> float:
-        date = self.date.numerator / self.date.denominator
+        top, bottom = self.date.as_integer_ratio()
+        date = top / bottom
         if self.follow:
             date += time.written if self.follow == "written" else time.played
         return date + self.tempo * (time.now - self.since) / 240 if self.tempo else date
+
+    @property
+    def turn(self) -> complex:
+        """Its scale and angle, as one factor."""
+        return cmath.rect(self.scale, math.radians(self.angle)) if self.angle else self.scale
 
     @property
     def mapped(self) -> bool:
@@ -94,16 +104,14 @@ class Node:
     def lasts(self) -> float:
         if self.duration is not None:
             return self.duration.numerator / self.duration.denominator
-        if given := self._given(""):
-            return max((time.end for (time,), _ in given.pairs), default=1.0)
-        return 1.0
+        return _end(given) if (given := self._given("")) else 1.0
 
     def size(self, room: complex) -> complex:
         """Its width and height in points, before its scale, inside a parent of size `room`."""
         content = self.content
         width = None if self.width is None else self.width * room.real / 2
         height = None if self.height is None else self.height * room.imag / 2
-        if isinstance(content, Picture | Text):  # these keep their proportions unless told both
+        if isinstance(content, _IN_PROPORTION):
             if isinstance(content, Picture):
                 own = content.size
             else:
@@ -156,6 +164,11 @@ class Scene:
     def clear(self) -> None:
         self.root = Scene(self.bank.heard).root
         self.bank = Bank(self.bank.heard)
+
+
+@lru_cache(maxsize=16)
+def _end(mapping: Mapping) -> float:
+    return max((time.end for (time,), _ in mapping.pairs), default=1.0)
 
 
 def _own(content: Content, place: Segment, samples: int) -> Segment:

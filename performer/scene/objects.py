@@ -1,13 +1,13 @@
 """The messages that make, map and delete objects. Each is checked before anything changes."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from performer.scene.bank import Change
 from performer.scene.content import Content, Picture, Plot, Shape
 from performer.scene.files import read_text
-from performer.scene.maps import read_map
+from performer.scene.maps import Map, read_map
 from performer.scene.methods import Fields
 from performer.scene.model import PART, Node
 from performer.scene.values import Values, name, shown
@@ -15,6 +15,7 @@ from protocol.errors import BattutaError
 
 MOST_OBJECTS, DEEPEST, MOST_MAPS = 2000, 8, 32
 MOST_PIXELS = 160_000_000  # of all pictures together
+MOST_PAIRS = 200_000  # of all maps together
 RESERVED = ("signal", "sync", PART)
 
 
@@ -38,12 +39,14 @@ def refilled(node: Node, content: Content) -> Fields:
 
 def check_pixels(root: Node, replaced: list[Node], content: Content) -> None:
     if isinstance(content, Picture):
-        kept = {node.content for node in root.family() if node not in replaced} | {content}
+        kept = {node.content for node in set(root.family()) - set(replaced)} | {content}
         if sum(c.pixels for c in kept if isinstance(c, Picture)) > MOST_PIXELS:
             raise BattutaError(f"a scene's pictures have at most {MOST_PIXELS:,} pixels in all")
 
 
-def remapped(node: Node, method: str, values: Values, find: Callable[[str], Path]) -> Fields:
+def remapped(
+    root: Node, nodes: list[Node], method: str, values: Values, find: Callable[[str], Path]
+) -> dict[Node, dict[str, Map]]:
     """`map`, `map+`, `mapf` and `mapf+`: `[NAME] TEXT`, `[NAME] PATH` or `[NAME] del`."""
     match values:
         case [str(given)]:
@@ -53,23 +56,35 @@ def remapped(node: Node, method: str, values: Values, find: Callable[[str], Path
         case _:
             raise BattutaError(f"expected [NAME] and a map in one string, got {shown(*values)}")
     if given == "del":
-        return {"maps": {key: kept for key, kept in node.maps.items() if key != which}}
-    if isinstance(node.content, Picture) and method == "map" and given in node.content.maps:
-        return {}  # INScore must be asked for a score's maps; ours are all there
-    axes = 1 if isinstance(node.content, Plot) else 2
-    if method.startswith("mapf"):
-        text = read_text(path := find(given))
-        try:
-            new = read_map(text, axes)
-        except BattutaError as error:
-            raise BattutaError(f"{path.name}: {error}") from None
-    else:
-        new = read_map(given, axes)
-    if method.endswith("+") and which in node.maps:
-        new = node.maps[which] + new
-    if len(maps := node.maps | {which: new}) > MOST_MAPS:
-        raise BattutaError(f"an object has at most {MOST_MAPS} maps")
-    return {"maps": maps}
+        return {node: {k: m for k, m in node.maps.items() if k != which} for node in nodes}
+    read = cache(
+        partial(_read_map_file, find(given)) if "mapf" in method else partial(read_map, given)
+    )
+    changed, pairs = {}, sum(_pairs(node.maps) for node in root.family() if node.maps)
+    for node in nodes:
+        if isinstance(node.content, Picture) and method == "map" and given in node.content.maps:
+            continue  # INScore must be asked for a score's maps; ours are all there
+        new = read(1 if isinstance(node.content, Plot) else 2)
+        if method.endswith("+") and which in node.maps:
+            new = node.maps[which] + new
+        changed[node] = maps = node.maps | {which: new}
+        if len(maps) > MOST_MAPS:
+            raise BattutaError(f"an object has at most {MOST_MAPS} maps")
+        if (pairs := pairs + _pairs(maps) - _pairs(node.maps)) > MOST_PAIRS:
+            raise BattutaError(f"a scene's maps have at most {MOST_PAIRS:,} pairs in all")
+    return changed
+
+
+def _read_map_file(path: Path, axes: int) -> Map:
+    text = read_text(path)
+    try:
+        return read_map(text, axes)
+    except BattutaError as error:
+        raise BattutaError(f"{path.name}: {error}") from None
+
+
+def _pairs(maps: dict[str, Map]) -> int:
+    return sum(len(given.mapping.pairs) for given in maps.values())
 
 
 def delete(parent: Node, names: set[str]) -> None:

@@ -4,22 +4,28 @@ import cmath
 import math
 from collections import OrderedDict
 from collections.abc import Hashable
+from time import thread_time
 
 import numpy as np
 import pygame
 from pygame import Rect, Surface
 
+from notation.mapping import Interval
 from performer.scene import raster
 from performer.scene.bands import draw_bands
 from performer.scene.content import Plot, Shape
-from performer.scene.layout import Layout, Outside, Spot
-from performer.scene.model import Scene, Time
+from performer.scene.layout import Layout, Outside
+from performer.scene.model import WHOLE, Scene, Time
+from performer.scene.raster import Look
+from performer.scene.spots import Spot
 from performer.scene.values import Colour
 
 TILE_PX = 256
 MOST_CACHED_PIXELS, MOST_TILES = 16_000_000, 4096
 FARTHEST_PX = 1e6  # what reaches further is not drawn
 LARGEST_TURNED_GRAPH_PX = 2048
+# Of CPU. Past this a frame is left unfinished, so that no scene can freeze a stand.
+LONGEST_FRAME_SECONDS = 0.25
 
 
 class Painter:
@@ -30,7 +36,7 @@ class Painter:
         self._pixels = 0
         self._dark = False
         self._revisions = (-1, -1)  # of the scene and of what is heard, as last advanced to
-        self._runs = self._follows = False
+        self._runs = self._follows = self._unfinished = False
 
     def advance(self, time: Time) -> bool:
         """Go to an instant, and return whether the scene may look different."""
@@ -43,41 +49,48 @@ class Painter:
             self._runs = any(node.tempo for node in nodes)
             self._follows = any(node.follow for node in nodes)
         changed, self._revisions = revisions != self._revisions, revisions
-        return changed or self._runs or (self._follows and moved)
+        return changed or self._runs or self._unfinished or (self._follows and moved)
 
     def draw(
         self, surface: Surface, area: Rect, outside: Outside | None = None, *, dark: bool = False
     ) -> None:
         scene, shown = self.scene, area.clip(surface.get_clip())
-        self._dark = dark
+        self._dark, self._unfinished = dark, False
+        corner, extent = complex(*area.topleft), complex(*area.size)
+        # Drawing is done without the lock, or slow frames would keep the messages out.
         with scene.lock:
-            self._fill(surface, shown, scene.root.colour)
-            corner, extent = complex(*area.topleft), complex(*area.size)
-            for spot in self._layout.spots(scene.time, corner, extent, outside):
-                self._draw(surface, spot, shown)
+            ground = scene.root.colour
+            spots = self._layout.spots(scene.time, corner, extent, outside)
+        self._fill(surface, shown, raster.for_dark_paper(ground) if dark else ground)
+        deadline = thread_time() + LONGEST_FRAME_SECONDS
+        for i, spot in enumerate(spots):
+            if i % 8 == 7 and thread_time() > deadline:
+                self._unfinished = True
+                break
+            self._draw(surface, spot, shown)
 
     def _draw(self, surface: Surface, spot: Spot, area: Rect) -> None:
-        node, centre, u, v, _, _, piece = spot
-        content, pen = node.content, raster.pen_px(spot)
+        _, centre, u, v, _, _, piece = spot
+        content, colour, pen, _ = look = raster.look_of(spot, self._dark)
         if not abs(centre) + abs(u) + abs(v) + pen < FARTHEST_PX:
             return
         upright = abs(u.imag) + abs(v.real) < 0.01 and u.real >= 0 and v.imag >= 0
-        if piece and upright:  # its piece is a rectangle of the screen
-            area = area.clip(_box(spot, piece[0], piece[1]))
         if upright and content.kind == "rect" and not pen:
-            self._fill(surface, area.clip(_box(spot, (-1, 1), (-1, 1), least=1)), node.colour)
+            self._fill(surface, area.clip(_box(spot, 1)), colour)
             return
         if not isinstance(content, Shape) and abs((u.conjugate() * v).imag) < 0.01:
             return
         if isinstance(content, Plot):
-            self._graph(surface, spot, area, upright)
+            self._graph(surface, spot, look, area, upright)
+        elif piece and upright:  # its piece is a rectangle of the screen, so pieces share tiles
+            area = area.clip(_box(spot, math.inf))
+            self._tiled(surface, spot._replace(piece=None), look, area)
         else:
-            self._tiled(
-                surface, spot._replace(piece=None) if piece and upright else spot, area, pen
-            )
+            self._tiled(surface, spot, look, area)
 
-    def _tiled(self, surface: Surface, spot: Spot, area: Rect, pen: float) -> None:
+    def _tiled(self, surface: Surface, spot: Spot, look: Look, area: Rect) -> None:
         node, centre, u, v, _, _, piece = spot
+        pen = look.pen_px
         x, y = round(centre.real), round(centre.imag)
         wide = math.ceil(abs(u.real) + abs(v.real) + pen / 2) + 1
         high = math.ceil(abs(u.imag) + abs(v.imag) + pen / 2) + 1
@@ -87,14 +100,14 @@ class Painter:
         if not (near and area):
             return
         frame = round(4 * u.real), round(4 * u.imag), round(4 * v.real), round(4 * v.imag)
-        look = node.content.serial, node.colour, pen, node.pen_colour, frame, piece, self._dark
+        name = look.content.serial, look[1:], frame, piece
         idle = True
         for top in range(near.y - (near.y - whole.y) % TILE_PX, near.bottom, TILE_PX):
             for left in range(near.x - (near.x - whole.x) % TILE_PX, near.right, TILE_PX):
                 box = Rect(left, top, TILE_PX, TILE_PX).clip(whole)
-                part, key = box.clip(area), (look, left - x, top - y)
+                part, key = box.clip(area), (name, left - x, top - y)
                 if (tile := self._kept(key)) is None and (part or idle):
-                    self._keep(key, tile := raster.tile(spot, box.move(-x, -y), self._dark))
+                    self._keep(key, tile := raster.tile(spot, look, box.move(-x, -y)))
                     idle = False
                 if tile and part:
                     surface.blit(tile, part, part.move(-left, -top))
@@ -102,7 +115,6 @@ class Painter:
     def _fill(self, surface: Surface, rect: Rect, colour: Colour) -> None:
         if not (rect and colour[3]):
             return
-        colour = raster.for_paper(colour, self._dark)
         if colour[3] == 255:
             surface.fill(colour, rect)
             return
@@ -116,29 +128,29 @@ class Painter:
             for x in range(rect.x, rect.right, side):
                 surface.blit(glaze, (x, y), (0, 0, rect.right - x, rect.bottom - y))
 
-    def _graph(self, surface: Surface, spot: Spot, area: Rect, upright: bool) -> None:
+    def _graph(self, surface: Surface, spot: Spot, look: Look, area: Rect, upright: bool) -> None:
         before = surface.get_clip()
         if upright:
-            surface.set_clip(area)
-            self._bands(surface, spot, area.clip(_box(spot, (-1, 1), (-1, 1))))
+            self._bands(surface, spot, look, area.clip(_box(spot, 1)))
         elif max(abs(spot.u), abs(spot.v)) < LARGEST_TURNED_GRAPH_PX / 2:
             half = complex(abs(spot.u), abs(spot.v))
             level = spot._replace(centre=half, u=half.real + 0j, v=half.imag * 1j)
             flat = Surface((2 * half.real + 1, 2 * half.imag + 1), pygame.SRCALPHA)
-            flat.set_clip(_box(level, spot.piece[0], spot.piece[1]) if spot.piece else None)
-            self._bands(flat, level, flat.get_clip())
+            self._bands(flat, level, look, _box(level, 1))
             turned = pygame.transform.rotozoom(flat, -math.degrees(cmath.phase(spot.u)), 1)
             surface.set_clip(area)
             surface.blit(turned, turned.get_rect(center=(spot.centre.real, spot.centre.imag)))
         surface.set_clip(before)
 
-    def _bands(self, surface: Surface, spot: Spot, seen: Rect) -> None:
-        assert isinstance(spot.node.content, Plot)
+    def _bands(self, surface: Surface, spot: Spot, look: Look, seen: Rect) -> None:
+        assert isinstance(look.content, Plot)
         if seen:
-            rows = self.scene.bank.samples(spot.node.content.signal)
+            with self.scene.lock:
+                rows = self.scene.bank.samples(look.content.signal)
             own = (np.arange(seen.left, seen.right + 1) - spot.centre.real) / spot.u.real
             edges = (own + 1) / 2 * rows.shape[1] - 0.5  # a sample is the middle of its share
-            middle, reach, alpha = spot.centre.imag, spot.v.imag, spot.node.colour[3] / 255
+            middle, reach, alpha = spot.centre.imag, spot.v.imag, look.colour[3] / 255
+            surface.set_clip(seen)
             draw_bands(surface, seen.left, middle, reach, rows, edges, alpha=alpha, dark=self._dark)
 
     def _kept(self, key: Hashable) -> Surface | None:
@@ -154,16 +166,26 @@ class Painter:
             self._pixels -= oldest.width * oldest.height
 
 
-def _box(spot: Spot, xs: tuple[float, float], ys: tuple[float, float], least: int = 0) -> Rect:
-    """Part of an upright object. Each edge is rounded alone, so that neighbours leave no seam."""
-    x, y, wide, high = spot.centre.real, spot.centre.imag, spot.u.real, spot.v.imag
-    left, right = _edge(x, wide, xs[0]), _edge(x, wide, xs[1])
-    top, bottom = _edge(y, high, ys[0]), _edge(y, high, ys[1])
-    least = least if wide and high else 0
-    return Rect(left, top, max(right - left, least), max(bottom - top, least))
+def _box(spot: Spot, reach: float) -> Rect:
+    """An upright object's piece, as far as `reach` of its own units from its centre.
+
+    Each edge is rounded alone, so that neighbours leave no seam.
+    """
+    xs, ys = spot.piece or WHOLE
+    left, width = _span(spot.centre.real, spot.u.real, xs, reach, not spot.piece)
+    top, height = _span(spot.centre.imag, spot.v.imag, ys, reach, not spot.piece)
+    return Rect(left, top, width, height)
+
+
+def _span(middle: float, half: float, own: Interval, reach: float, whole: bool) -> tuple[int, int]:
+    start, end = own
+    near = _edge(middle, half, start if start > -reach else -reach)
+    length = _edge(middle, half, end if end < reach else reach) - near
+    return near, length if length > 0 else int(whole and half > 0)  # a hairline still shows
 
 
 def _edge(middle: float, half: float, own: float) -> int:
-    if abs(own) > FARTHEST_PX:
-        return int(math.copysign(FARTHEST_PX, own))
-    return math.floor(min(max(middle + half * own, -FARTHEST_PX), FARTHEST_PX) + 0.5001)
+    edge = middle + half * own
+    if -FARTHEST_PX < edge < FARTHEST_PX:
+        return math.floor(edge + 0.5001)
+    return int(math.copysign(FARTHEST_PX, own))

@@ -2,6 +2,7 @@
 
 import logging
 import queue
+import re
 import select
 import threading
 from collections.abc import Callable
@@ -14,9 +15,13 @@ from protocol import osc
 
 REPLY_PORT, ERROR_PORT = 7001, 7002
 # While a score is engraved, messages wait: this is some seconds of a busy patch.
-MOST_WAITING, MOST_WAITING_BYTES = 20_000, 32 << 20
+MOST_WAITING_BYTES = 16 << 20
+_BYTES_A_PACKET = 400  # counted beside its own, so that about 35,000 small ones can wait
 LARGEST_REPLY_BYTES = 65_000
 _PATIENCE_SECONDS = 0.1
+# Packets are taken in batches, a few a frame: to wake for each would cost more than to obey it.
+_BATCH_SECONDS, _BATCH = 0.004, 1024
+_ADDRESS = re.compile(rb"/[ -~]{1,200}")
 
 log = logging.getLogger(__name__)
 
@@ -39,8 +44,8 @@ class Port:
         self.numbers = {"port": self.address[1], "outport": REPLY_PORT, "errport": ERROR_PORT}
         self.applied = self.dropped = 0
         self._interpreter, self._echo = interpreter, echo
-        self._waiting: queue.SimpleQueue[tuple[bytes, str]] = queue.SimpleQueue()
-        self._bytes_in = self._bytes_out = 0
+        self._waiting: queue.SimpleQueue[list[tuple[bytes, str]]] = queue.SimpleQueue()
+        self._bytes_in = self._bytes_out = 0  # each counted by one thread
         self._closed = threading.Event()
         interpreter.ports = self._about_ports
         self._receiver = threading.Thread(target=self._receive, name="itl-port", daemon=True)
@@ -51,32 +56,36 @@ class Port:
 
     def close(self) -> None:
         self._closed.set()
-        self._waiting.put((b"", ""))
+        self._waiting.put([])
         self._receiver.join()
         self._udp.close()
 
     def _receive(self) -> None:
         while not self._closed.is_set():
             if select.select([self._udp], [], [], _PATIENCE_SECONDS)[0]:
-                for datagram, (host, _) in network.waiting(self._udp):
-                    full = self._bytes_in - self._bytes_out > MOST_WAITING_BYTES
-                    if full or self._waiting.qsize() >= MOST_WAITING:
+                batch = []
+                for datagram, (host, _) in network.waiting(self._udp, _BATCH):
+                    if self._bytes_in - self._bytes_out > MOST_WAITING_BYTES:
                         self.dropped += 1
                     else:
-                        self._bytes_in += len(datagram)
-                        self._waiting.put((datagram, host))
+                        self._bytes_in += len(datagram) + _BYTES_A_PACKET
+                        batch.append((datagram, host))
+                if batch:
+                    self._waiting.put(batch)
+                if len(batch) < _BATCH // 16:
+                    self._closed.wait(_BATCH_SECONDS)
 
     def _work(self) -> None:
         told = 0
-        for datagram, host in iter(self._waiting.get, (b"", "")):
-            if self._closed.is_set():
-                return
-            self._bytes_out += len(datagram)
-            sender = _Remote(partial(self._send, host), self._echo)
-            self._apply(datagram, sender)
-            if self.dropped > told and self._waiting.empty():
-                sender.error(f"{self.dropped - told} packets came too fast, and were dropped")
-                told = self.dropped
+        while batch := self._waiting.get():
+            for datagram, host in batch:
+                if self._closed.is_set():
+                    return
+                self._bytes_out += len(datagram) + _BYTES_A_PACKET
+                self._apply(datagram, sender := _Remote(partial(self._send, host), self._echo))
+            if (dropped := self.dropped) > told and self._waiting.empty():
+                sender.error(f"{dropped - told} packets came too fast, and were dropped")
+                told = dropped
 
     def _apply(self, datagram: bytes, sender: Sender) -> None:
         if datagram.startswith(b"error:"):
@@ -84,7 +93,8 @@ class Port:
         try:
             messages = osc.decode(datagram)
         except osc.MalformedError as error:
-            sender.error(f"a packet was left out: {error}")
+            named = _ADDRESS.match(datagram)
+            sender.error(f"{named[0].decode() if named else 'a packet was left out'}: {error}")
             return
         for address, _, values, _ in messages:
             if all(isinstance(value, int | float | str) for value in values):

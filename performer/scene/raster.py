@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import pygame
 from PIL import Image, ImageDraw
 from pygame import Rect, Surface
 
-from performer.scene.content import LINE_HEIGHT, Picture, Shape, Text
-from performer.scene.layout import Spot
+from performer.scene.content import LINE_HEIGHT, Content, Picture, Shape, Text
+from performer.scene.spots import Spot
 from performer.scene.values import BLACK, Colour
 from performer.stand.kit.text import text_picture
 
@@ -17,27 +18,39 @@ LARGEST_EM_PX = 256  # larger letters are enlarged
 _MASK_INK = (255, 255, 255)
 
 
-def pen_px(spot: Spot) -> float:
+class Look(NamedTuple):
+    """What an object looks like, read once: messages go on changing it while it is drawn."""
+
+    content: Content
+    colour: Colour
+    pen_px: float
+    pen_colour: Colour
+
+
+def look_of(spot: Spot, dark: bool) -> Look:
     node = spot.node
-    if not isinstance(node.content, Shape):
-        return 0.0
-    points = node.pen_width or (node.content.kind == "line")
-    return max(points * abs(spot.pose), 1.0) if points else 0.0
+    content, colour = node.content, node.colour
+    line = content.kind == "line"
+    points = (node.pen_width or line) if isinstance(content, Shape) else 0
+    ink = node.pen_colour or (colour if line else BLACK)
+    if dark:
+        colour, ink = for_dark_paper(colour), for_dark_paper(ink)
+    return Look(content, colour, max(points * abs(spot.pose), 1.0) if points else 0.0, ink)
 
 
-def for_paper(colour: Colour, dark: bool) -> Colour:
-    """On dark paper: the same hue, as light as it was dark."""
+def for_dark_paper(colour: Colour) -> Colour:
+    """The same hue, as light as it was dark."""
     red, green, blue, alpha = colour
-    lift = 255 - max(red, green, blue) - min(red, green, blue) if dark else 0
+    lift = 255 - max(red, green, blue) - min(red, green, blue)
     return red + lift, green + lift, blue + lift, alpha
 
 
-def tile(spot: Spot, box: Rect, dark: bool) -> Surface:
+def tile(spot: Spot, look: Look, box: Rect) -> Surface:
     """`box` is in pixels from the object's centre."""
     spot = spot._replace(centre=-complex(*box.topleft))
-    content, colour = spot.node.content, for_paper(spot.node.colour, dark)
+    content, colour = look.content, look.colour
     if isinstance(content, Shape):
-        image = _shape(spot, content, box.size, dark)
+        image = _shape(spot, content, box.size, look)
     elif isinstance(content, Text):
         image = _tinted(_text(spot, content, box.size), colour)
     else:
@@ -53,19 +66,17 @@ def tile(spot: Spot, box: Rect, dark: bool) -> Surface:
     return pygame.image.frombytes(image.tobytes("raw", "BGRA"), box.size, "BGRA")
 
 
-def _shape(spot: Spot, shape: Shape, size: tuple[int, int], dark: bool) -> Image.Image:
-    node, width = spot.node, pen_px(spot)
+def _shape(spot: Spot, shape: Shape, size: tuple[int, int], look: Look) -> Image.Image:
     points = _finer(spot.at(p.real, p.imag) for p in shape.outline)
     mask = Image.new("L", (size[0] * FINER, size[1] * FINER))
     if shape.kind != "line" and len(points) > 2 and spot.u and spot.v:
         ImageDraw.Draw(mask).polygon(points, 255)
-    image = _tinted(mask.reduce(FINER), for_paper(node.colour, dark))
-    if width:
+    image = _tinted(mask.reduce(FINER), look.colour)
+    if width := look.pen_px:
         mask.paste(0, (0, 0, *mask.size))
         closed = points if shape.kind == "line" else points + points[:2]
         ImageDraw.Draw(mask).line(closed, 255, round(width * FINER), "curve")
-        ink = node.pen_colour or (node.colour if shape.kind == "line" else BLACK)
-        image.alpha_composite(_tinted(mask.reduce(FINER), for_paper(ink, dark)))
+        image.alpha_composite(_tinted(mask.reduce(FINER), look.pen_colour))
     return image
 
 

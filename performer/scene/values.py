@@ -78,9 +78,10 @@ def time(values: Values) -> Fraction:
 
 
 def bounded(whole_notes: Fraction) -> Fraction:
-    if abs(whole_notes) > LATEST:
+    top, bottom = whole_notes.as_integer_ratio()
+    if abs(top) > LATEST * bottom:
         raise BattutaError(f"a time lies within ±{LATEST:,} whole notes")
-    return whole_notes.limit_denominator(FINEST)
+    return whole_notes if bottom <= FINEST else whole_notes.limit_denominator(FINEST)
 
 
 def level(value: Value) -> int:
