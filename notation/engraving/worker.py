@@ -12,6 +12,7 @@ import sys
 import threading
 from dataclasses import dataclass, field
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from notation.engraving.view import View
@@ -54,7 +55,7 @@ class Worker:
             return self.process
 
     def call(self, job: str, *arguments: object, seconds: float = PATIENCE_SECONDS) -> Any:
-        """Run a function of `jobs`, in a new process if the last one died."""
+        """Run a function of `jobs`, or any `module:function`, in a new process if the last one died."""
         process = self.start()
         assert process.stdin is not None and process.stdout is not None
         watchdog = threading.Timer(seconds, process.kill)
@@ -118,7 +119,7 @@ def serve() -> None:
         except EOFError:
             return
         try:
-            answer = getattr(jobs, job)(*arguments)
+            answer = (resolve_name(job) if ":" in job else getattr(jobs, job))(*arguments)
         except BattutaError as error:
             answer = BattutaError(str(error))
         except Exception as error:
