@@ -37,7 +37,7 @@ def pending(store: Store, name: str) -> list[Pending]:
     if name.lower().startswith(CORPUS):
         return [lambda: Arrival(open_score(name), name)]
     if re.match(r"[A-Za-z][\w+.-]+://", name):
-        return _at_address(store, name)
+        return pending_address(store, name)
     path = user_path(name)
     if not os.path.isdir(path):  # noqa: PTH112 (pathlib's raises on a name that is too long)
         return [partial(_read, path)]
@@ -46,11 +46,22 @@ def pending(store: Store, name: str) -> list[Pending]:
     return [partial(_read, file) for file in files]
 
 
+def pending_address(store: Store, address: str) -> list[Pending]:
+    """An address within a known remote folder is fetched with that folder's password."""
+    from library.remote import accounts, client  # slow to import, and seldom needed
+
+    shown = client.checked(address)
+    for account in accounts.listed(store):
+        if (unquote(shown) + "/").startswith(within := unquote(account.url)):
+            return pending_remote(account.open(), unquote(shown)[len(within) :])
+    return [lambda: _downloaded(client.download(address, MOST_BYTES), shown)]
+
+
 def pending_remote(folder: "Folder", path: str) -> list[Pending]:
     """The score at a path of a remote folder, or all those under it."""
 
     def fetch(file: str) -> Arrival:
-        return _parsed(folder.get(file, MOST_BYTES), folder.address(file))
+        return _downloaded(folder.get(file, MOST_BYTES), folder.address(file))
 
     files = [
         found.path
@@ -62,15 +73,20 @@ def pending_remote(folder: "Folder", path: str) -> list[Pending]:
     return [partial(fetch, file) for file in files]
 
 
+def parsed(content: bytes, name: str, source: str) -> Arrival:
+    try:
+        return Arrival(parse_score(content, Path(name)), source, content)
+    except BattutaError as error:
+        raise BattutaError(f"{source}: {error}") from None
+
+
 def shelve(
     store: Store, arrival: Arrival, tags: Iterable[str] = (), rights: str = ""
 ) -> tuple[Card, bool]:
     """The score's card, and whether it is new."""
-    catalogue = Catalogue(store)
-    card, new = catalogue.add(arrival.score, arrival.source, arrival.content)
-    if tags or rights:
-        card = catalogue.edit(card.id, tags=[*card.tags, *tags], rights=rights or None)
-    return card, new
+    return Catalogue(store).add(
+        arrival.score, arrival.source, arrival.content, tags=tags, rights=rights
+    )
 
 
 def shelve_all(store: Store, waiting: Iterable[Pending]) -> str:
@@ -86,7 +102,9 @@ def shelve_all(store: Store, waiting: Iterable[Pending]) -> str:
     if failures and not added:
         raise BattutaError(failures[0])
     names = added[0].title if len(added) == 1 else counted(len(added), "score")
-    return f"Added {names}" + "".join(f", but not {failure}" for failure in failures[:1])
+    if not failures:
+        return f"Added {names}"
+    return f"Added {names}, but left out {counted(len(failures), 'file')}. {failures[0]}"
 
 
 def is_score(name: str) -> bool:
@@ -104,19 +122,5 @@ def _files_under(folder: Path) -> Iterator[Path]:
         yield from (Path(place, name) for name in sorted(names) if is_score(name))
 
 
-def _at_address(store: Store, address: str) -> list[Pending]:
-    from library.remote import accounts, client  # slow to import, and seldom needed
-
-    shown = client.checked(address)
-    for account in accounts.listed(store):
-        if shown.startswith(account.url):
-            return pending_remote(account.open(), unquote(shown.removeprefix(account.url)))
-    return [lambda: _parsed(client.download(address, MOST_BYTES), shown)]
-
-
-def _parsed(content: bytes, address: str) -> Arrival:
-    name = PurePosixPath(unquote(urlsplit(address).path)).name
-    try:
-        return Arrival(parse_score(content, Path(name)), address, content)
-    except BattutaError as error:
-        raise BattutaError(f"{address}: {error}") from None
+def _downloaded(content: bytes, address: str) -> Arrival:
+    return parsed(content, PurePosixPath(unquote(urlsplit(address).path)).name, address)

@@ -2,11 +2,12 @@
 
 import json
 import os
+import shutil
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import mkstemp
 from typing import Any
@@ -16,7 +17,7 @@ from library.cards import Card
 from library.marks import bundle
 from library.marks.book import LAYER
 from library.store import Store, is_hash
-from library.wording import counted
+from library.wording import counted, file_size
 from protocol.errors import BattutaError
 from protocol.marks.mark import Mark
 
@@ -25,7 +26,8 @@ Progress = Callable[[int, int], None]  # files done, and of how many
 
 FORMAT = 1
 INDEX, FILES = "battuta-backup.json", "files/"
-LARGEST_MEMBER = 512 << 20  # bytes: the index, or one score or take
+LARGEST_INDEX = 128 << 20  # bytes: some 300,000 marks
+CHUNK = 1 << 20
 # What holds a key or a rehearsal's code, or is true only of this device just now.
 NEVER_COPIED = frozenset({keys.KIND, "link", "rehearsal", catalogue.REMOVED})
 
@@ -36,6 +38,7 @@ class Tally:
     set_lists: int
     marks: int
     keys: int
+    damaged: tuple[str, ...] = ()  # files that were left out, by their score's title if any
 
     def __str__(self) -> str:
         counts = counted(self.scores, "score"), counted(self.set_lists, "set list")
@@ -53,14 +56,18 @@ def back_up(
         secrets = store.all(keys.KIND) if with_keys else {}
         names = store.files()
     control = {name: key for name, key in secrets.items() if name.startswith("control")}
-    index = {"format": FORMAT, "records": records, "files": names, "control_keys": control}
     with _explained(path), _replacing(path) as archive:
+        whole = []
+        for name in _reported(names, progress):
+            if store.has_file(name):  # a damaged one would make a restore refuse all the rest
+                archive.write(store.file(name), FILES + name)
+                whole.append(name)
+        index = {"format": FORMAT, "records": records, "files": whole, "control_keys": control}
         archive.writestr(INDEX, json.dumps(index))
-        for done, name in enumerate(names, 1):
-            archive.write(store.file(name), FILES + name)
-            if progress:
-                progress(done, len(names))
-    return _tally(records, control)
+        _entry(archive, INDEX, LARGEST_INDEX)  # better refused now than on the day it is needed
+    titles = {key: value["title"] for kind, key, value in records if kind == catalogue.KIND}
+    damaged = (titles.get(name, name) for name in sorted({*names, *titles} - {*whole}))
+    return replace(_tally(records, control), damaged=tuple(damaged))
 
 
 def restore(store: Store, path: Path, *, progress: Progress | None = None) -> Tally:
@@ -68,39 +75,59 @@ def restore(store: Store, path: Path, *, progress: Progress | None = None) -> Ta
     with store.staging() as staging:
         with _explained(path), zipfile.ZipFile(path) as archive:
             records, names, control = _index(archive)
-            for done, name in enumerate(names, 1):
-                if not store.has_file(name):
-                    staging.add(name, _member(archive, FILES + name), "the backup")
-                if progress:
-                    progress(done, len(names))
+            lacking = [name for name in names if not store.has_file(name)]
+            needed = sum(archive.getinfo(FILES + name).file_size for name in lacking)
+            if needed > shutil.disk_usage(store.folder).free:
+                raise BattutaError(
+                    f"it needs {file_size(needed)}, and {store.folder} has less room"
+                )
+            for name in _reported(lacking, progress):
+                if not staging.add(name, _chunks(archive, FILES + name, needed)):
+                    raise BattutaError(f"the file {name[:12]} in it is damaged")
         with store.transaction():
             with _explained(path), versions.reading("the backup"):
                 _merge(store, records)
                 _keep_keys(store, control)
+                tally = _tally(records, control)
             staging.keep()
-    return _tally(records, control)
+    return tally
+
+
+def _reported(names: list[str], progress: Progress | None) -> Iterator[str]:
+    for done, name in enumerate(names, 1):
+        yield name
+        if progress:
+            progress(done, len(names))
 
 
 def _index(archive: zipfile.ZipFile) -> tuple[list[Record], list[str], dict[str, str]]:
     if INDEX not in archive.namelist():
         raise BattutaError("it is not a Battuta backup")
+    content = b"".join(_chunks(archive, INDEX, LARGEST_INDEX))
     with versions.reading("the backup"):
-        index = json.loads(_member(archive, INDEX), parse_constant=int)  # NaN is no JSON
+        index = json.loads(content)
         versions.check_format(index["format"], FORMAT, "this backup")
         records = [(kind, key, value) for kind, key, value in index["records"]]
         if not all(isinstance(kind, str) and isinstance(key, str) for kind, key, _ in records):
             raise ValueError
         if not all(map(is_hash, index["files"])):
             raise ValueError
-        return records, list(index["files"]), dict(index["control_keys"])
+        return records, sorted(set(index["files"])), dict(index["control_keys"])
 
 
-def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+def _entry(archive: zipfile.ZipFile, name: str, most_bytes: int) -> zipfile.ZipInfo:
     entry = archive.getinfo(name)
-    if entry.file_size > LARGEST_MEMBER or entry.compress_type > zipfile.ZIP_DEFLATED:
-        raise BattutaError(f"it holds a file larger than the limit of {LARGEST_MEMBER >> 20} MB")
-    with archive.open(entry) as file:
-        return file.read(entry.file_size + 1)
+    if entry.file_size > most_bytes:
+        raise BattutaError(f"its records are larger than the limit of {most_bytes >> 20} MB")
+    if entry.compress_type > zipfile.ZIP_DEFLATED:  # which Python would unpack without a bound
+        raise BattutaError("it has been packed anew, in a way that Battuta does not read")
+    return entry
+
+
+def _chunks(archive: zipfile.ZipFile, name: str, most_bytes: int) -> Iterator[bytes]:
+    with archive.open(_entry(archive, name, most_bytes)) as file:
+        while chunk := file.read(CHUNK):
+            yield chunk
 
 
 def _merge(store: Store, records: list[Record]) -> None:
@@ -169,7 +196,15 @@ def _explained(path: Path) -> Iterator[None]:
         raise BattutaError(f"{path}: {error}") from None
     except OSError as error:
         raise BattutaError(f"{path}: {error.strerror or error}") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ValueError):
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        KeyError,
+        RuntimeError,
+        ValueError,
+        OverflowError,
+    ):
         raise BattutaError(
             f"{path}: it is not a Battuta backup, or is cut off or damaged"
         ) from None

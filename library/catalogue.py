@@ -1,6 +1,5 @@
 """The scores of one home: kept by their hash, found by title, composer, instrument or tag."""
 
-import hashlib
 import re
 from collections.abc import Iterable
 from dataclasses import replace
@@ -16,7 +15,12 @@ KIND = "score"
 # Removing a score clears this device only, and is remembered so that a sync does not undo it.
 REMOVED = "score removed"
 MOST_WORDS = 32
-_EVERYWHERE = ("find.title", "find.composer", "find.instruments", "find.tags")
+_FIELDS = {
+    "title": "find.title",
+    "composer": "find.composer",
+    "instrument": "find.instruments",
+    "tag": "find.tags",
+}
 
 
 class Catalogue:
@@ -41,8 +45,11 @@ class Catalogue:
         tags: Iterable[str] = (),
         limit: int = -1,
     ) -> list[Card]:
-        """By title. Every word must occur, accents and case aside; a tag must match whole."""
-        wanted: list[tuple[tuple[str, ...], str]] = [(_EVERYWHERE, w) for w in _words(words)]
+        """By title. Every word must occur, accents and case aside; a tag must match whole.
+
+        A word such as `composer:bach` looks in that detail alone.
+        """
+        wanted = [_wanted(word) for word in _words(words)]
         wanted += [(("find.title",), word) for word in _words(title)]
         wanted += [(("find.composer",), word) for word in _words(composer)]
         wanted += [(("find.instruments",), _key(name)) for name in instruments]
@@ -56,6 +63,8 @@ class Catalogue:
 
     def lookup(self, name: str) -> Card | None:
         """The score with this title, or this start of an id, or the only one with these words."""
+        if card := self.get(plain_text(name)):
+            return card
         found = []
         if re.fullmatch(f"[0-9a-fA-F]{{{SHORT_ID},64}}", name):
             rows = self.store.search(KIND, [(("id",), name.lower())], "id")
@@ -75,27 +84,45 @@ class Catalogue:
 
     def open(self, card: Card) -> Score:
         """The score, under the title and credits that the library gives it."""
-        path = self.store.file(card.id)
-        if not path.exists():
-            raise BattutaError(f"{card.title}: its file is missing from the library: add it again")
-        score = read_score(path)
-        if score.id != card.id:
-            raise BattutaError(f"{card.title}: its file in the library is damaged: add it again")
+        if not self.store.has_file(card.id):
+            raise BattutaError(
+                f"{card.title}: its file in the library is damaged or missing: add it again"
+            )
+        score = read_score(self.store.file(card.id))
         return replace(score, title=card.title, composer=card.composer, rights=card.rights)
 
     def add(
-        self, score: Score, source: str = "", content: bytes | None = None
+        self,
+        score: Score,
+        source: str = "",
+        content: bytes | None = None,
+        *,
+        tags: Iterable[str] = (),
+        rights: str = "",
     ) -> tuple[Card, bool]:
         """The score's card, and whether it is new. `content` saves reading the file again."""
-        content = file_content(score.path) if content is None else content
-        if hashlib.sha256(content).hexdigest() != score.id:
-            raise BattutaError(f"{score.path}: it changed while it was being added")
-        self.store.add_file(content)
-        with self.store.transaction():
-            known = self.get(score.id)
-            if known and known.replaced_by:  # the user wants the old edition too
-                return self.change(replace(known, replaced_by="")), True
-            return (known, False) if known else (self.put(Card.of(score, source)), True)
+        fresh = Card.of(score, source)
+        with self.store.staging() as staging:
+            if not self.store.has_file(score.id):
+                content = file_content(score.path) if content is None else content
+                if not staging.add(score.id, [content]):
+                    raise BattutaError(f"{score.path}: it changed while it was being added")
+            with self.store.transaction():
+                known = self.get(score.id)
+                old = known or self.put(fresh)
+                card = replace(
+                    old,
+                    tags=tidy_tags([*old.tags, *tags]),
+                    rights=plain_text(rights) or old.rights,
+                    # An address says more of where a score came from than a file's name.
+                    source=fresh.source
+                    if "://" in source and "://" not in old.source
+                    else old.source,
+                    replaced_by="",  # whoever adds an old edition wants it too
+                )
+                card = old if card == old else self.change(card)
+                staging.keep()
+        return card, not known or bool(known.replaced_by)
 
     def edit(
         self,
@@ -122,11 +149,10 @@ class Catalogue:
             return old if new == old else self.change(new)
 
     def remove(self, card: Card) -> None:
-        """Its marks stay, and are there again if the same file is added."""
+        """Only its card: the marks stay, and are there again if the same file is added."""
         with self.store.transaction():
             self.store.delete(KIND, card.id)
             self.store.put(REMOVED, card.id, True)
-        self.store.delete_file(card.id)
 
     def was_removed(self, score_id: str) -> bool:
         return bool(self.store.get(REMOVED, score_id))
@@ -155,6 +181,13 @@ class Catalogue:
             self.store.put(KIND, card.id, card.to_plain() | {"find": find})
             self.store.delete(REMOVED, card.id)
         return card
+
+
+def _wanted(word: str) -> tuple[tuple[str, ...], str]:
+    detail, colon, text = word.partition(":")
+    if colon and text and detail in _FIELDS:
+        return (_FIELDS[detail],), text
+    return tuple(_FIELDS.values()), word
 
 
 def _key(text: str) -> str:

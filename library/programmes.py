@@ -7,19 +7,26 @@ from dataclasses import replace
 from library import versions
 from library.cards import Card
 from library.catalogue import Catalogue
+from library.marks.book import Book
 from library.set_lists import LONGEST_NAME, Item, SetList, SetLists
-from library.store import Store
+from library.store import Store, is_hash
 
 FORMAT = 1
 # Apart from the player's own set lists, which a conductor must not overwrite.
 KIND = "programme"
 
 
-def describe(name: str, items: Iterable[Item], cards: Iterable[Card]) -> bytes:
+def describe(store: Store, name: str, items: Iterable[Item], cards: Iterable[Card]) -> bytes:
     """Tags are their owner's notes, and stay behind."""
-    shared = [replace(card, tags=(), version={}, replaced_by="").to_plain() for card in cards]
-    set_list = SetList(name, tuple(items)).to_plain()
-    return json.dumps({"format": FORMAT, "set_list": set_list, "scores": shared}).encode()
+    shared = [_bare(card) for card in cards]
+    book = Book(store)
+    plain = {
+        "format": FORMAT,
+        "set_list": SetList(name, tuple(items)).to_plain(),
+        "scores": [card.to_plain() for card in shared],
+        "earlier": {card.id: [step.old for step in book.lineage(card.id)] for card in shared},
+    }
+    return json.dumps(plain).encode()
 
 
 def keep(store: Store, described: bytes) -> None:
@@ -28,15 +35,30 @@ def keep(store: Store, described: bytes) -> None:
         plain = json.loads(described)
         versions.check_format(plain["format"], FORMAT, "the conductor's programme")
         set_list = SetList.from_plain(plain["set_list"])
-        cards = [Card.from_plain(card) for card in plain["scores"]]
+        cards = [_bare(Card.from_plain(card)) for card in plain["scores"]]
+        earlier = {card.id: set(filter(is_hash, plain["earlier"][card.id])) for card in cards}
     catalogue = Catalogue(store)
     with store.transaction():
         for card in cards:
-            if store.file(card.id).exists() and not catalogue.get(card.id):
-                catalogue.put(replace(card, version={}, replaced_by=""))
+            if store.file(card.id).exists():
+                _file(catalogue, card, earlier[card.id] - earlier.keys())
         if items := [item for item in set_list.items if catalogue.get(item.score)]:
             kept(store).save(set_list.name[:LONGEST_NAME], items)
 
 
 def kept(store: Store) -> SetLists:
     return SetLists(store, KIND)
+
+
+def _bare(card: Card) -> Card:
+    return replace(card, tags=(), version={}, replaced_by="")
+
+
+def _file(catalogue: Catalogue, card: Card, earlier: set[str]) -> None:
+    """What the player has edited stays. A corrected edition takes the earlier ones' place."""
+    if not (known := catalogue.get(card.id)):
+        catalogue.put(card)
+        for old in filter(None, map(catalogue.get, sorted(earlier))):
+            catalogue.change(replace(old, replaced_by=card.id))
+    elif known.replaced_by or (card.rights and not known.rights):
+        catalogue.change(replace(known, rights=known.rights or card.rights, replaced_by=""))

@@ -19,6 +19,7 @@ from protocol.transport import Leg
 FORMAT = 1
 KIND = "set list"
 LONGEST_NAME = 80
+MOST_CUTS = 200  # in one piece
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +34,14 @@ class Item:
         """As a rehearsal has it now."""
         tempo = f"{round(leg.tempo, 1):g}{'' if leg.imposed else '%'}"
         return cls(score, "" if tempo == "100%" else tempo, leg.beats or 0, order)
+
+    @classmethod
+    def from_plain(cls, plain: Any) -> Self:
+        order = Order.from_plain(plain["order"])
+        if not is_hash(plain["score"]) or len(order.cuts) > MOST_CUTS:
+            raise ValueError
+        order = replace(order, typed=plain_text(order.typed))
+        return cls(plain["score"], plain_text(plain["tempo"]), int(plain["beats"]), order)
 
     def cues(self, score: Score) -> list[str]:
         """The words that set the piece up."""
@@ -82,17 +91,8 @@ class SetList:
     def from_plain(cls, plain: Any) -> Self:
         with versions.reading("a set list"):
             versions.check_format(plain["format"], FORMAT, "a set list")
-            items = tuple(
-                Item(
-                    i["score"],
-                    plain_text(i["tempo"]),
-                    int(i["beats"]),
-                    Order.from_plain(i["order"]),
-                )
-                for i in plain["items"]
-            )
-            name = plain_text(plain["name"])
-            if not name or len(items) > MOST_PIECES or not all(is_hash(i.score) for i in items):
+            name, items = plain_text(plain["name"]), tuple(map(Item.from_plain, plain["items"]))
+            if not name or len(items) > MOST_PIECES:
                 raise ValueError
             return cls(name, items, bool(plain["deleted"]), versions.read_version(plain["version"]))
 
@@ -136,6 +136,8 @@ class SetLists:
                 raise BattutaError(f"a set list's name is 1 to {LONGEST_NAME} letters long")
             if len(items) > MOST_PIECES:
                 raise BattutaError(f"a set list holds at most {MOST_PIECES} pieces")
+            if any(len(item.order.cuts) > MOST_CUTS for item in items):
+                raise BattutaError(f"a piece has at most {MOST_CUTS} cuts")
             if old and (old.items, old.deleted) == (items, deleted):
                 return old
             version = versions.advanced(old.version if old else {}, self._store)

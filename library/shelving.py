@@ -68,14 +68,18 @@ def open_set_list(store: Store, set_list: SetList) -> list[tuple[Score, list[str
 
 
 def remove_score(store: Store, card: Card) -> None:
-    users = [s.name for s in SetLists(store).all() if any(i.score == card.id for i in s.items)]
-    if users:
-        raise BattutaError(f"{card.title} is in the set list {users[0]}: take it out of that first")
-    kept = programmes.kept(store)
-    for programme in kept.all():
-        rest = [item for item in programme.items if item.score != card.id]
-        kept.save(programme.name, rest, deleted=not rest)
-    Catalogue(store).remove(card)
+    with store.transaction():
+        for set_list in SetLists(store).all():
+            if any(item.score == card.id for item in set_list.items):
+                raise BattutaError(
+                    f"{card.title} is in the set list {set_list.name}: take it out of that first"
+                )
+        kept = programmes.kept(store)
+        for programme in kept.all():
+            rest = [item for item in programme.items if item.score != card.id]
+            kept.save(programme.name, rest, deleted=not rest)
+        Catalogue(store).remove(card)
+    store.delete_file(card.id)
 
 
 def replace_score(store: Store, old: Card, arrival: Arrival) -> Moved:
@@ -105,8 +109,7 @@ def replace_score(store: Store, old: Card, arrival: Arrival) -> Moved:
     with store.transaction():
         for set_list in lists.all():
             lists.save(set_list.name, map(moved, set_list.items))
-        card, _ = shelve(store, arrival)
-        rights = card.rights or old.rights
-        catalogue.edit(new.id, title=old.title, composer=old.composer, rights=rights, tags=old.tags)
+        shelve(store, arrival, old.tags, new.rights or old.rights)
+        catalogue.edit(new.id, title=old.title, composer=old.composer)
         catalogue.change(replace(old, replaced_by=new.id))
         return replace_edition(store, before, new)

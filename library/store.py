@@ -9,10 +9,10 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-from machine.folders import data_folder, write_whole
+from library.staging import Staging, staged
+from machine.folders import data_folder
 from protocol.errors import BattutaError
 
 # Step n takes the database from format n to n + 1. A released step never changes.
@@ -32,23 +32,6 @@ def is_hash(name: str) -> bool:
     return bool(re.fullmatch("[0-9a-f]{64}", name))
 
 
-class Staging:
-    """Files that wait on the store's own disk, so that keeping them needs no more room."""
-
-    def __init__(self, folder: Path, home: Path) -> None:
-        self._folder, self._home = folder, home
-
-    def add(self, name: str, content: bytes, origin: str) -> None:
-        if hashlib.sha256(content).hexdigest() != name:
-            raise BattutaError(f"{origin}: the file {name[:12]} is damaged")
-        write_whole(self._folder / name, content, durable=True)
-
-    def keep(self) -> None:
-        self._home.mkdir(exist_ok=True)
-        for path in list(self._folder.iterdir()):
-            path.replace(self._home / path.name)
-
-
 class Store:
     """Safe to share between threads and processes. A write is on the disk when it returns."""
 
@@ -63,9 +46,16 @@ class Store:
                 isolation_level=None,
                 check_same_thread=False,
             )
-            self._db.execute("PRAGMA synchronous = FULL")
-            if self._format() != len(MIGRATIONS):
-                self._migrate()
+            try:
+                # With less than these, a power cut can undo a commit that has returned. We keep the
+                # rollback journal: unlike WAL, it lets a full disk be read.
+                self._db.execute("PRAGMA synchronous = EXTRA")
+                self._db.execute("PRAGMA fullfsync = ON")
+                if self._format() != len(MIGRATIONS):
+                    self._migrate()
+            except BaseException:
+                self._db.close()
+                raise
 
     def get(self, kind: str, key: str, default: Any = None) -> Any:
         rows = self._run("SELECT value FROM records WHERE kind = ? AND key = ?", kind, key)
@@ -123,7 +113,7 @@ class Store:
             if self._db.in_transaction:
                 yield
                 return
-            with self._db:
+            with self._db:  # also rolls back if the commit fails
                 self._db.execute("BEGIN IMMEDIATE")
                 yield
 
@@ -131,8 +121,9 @@ class Store:
         """Keep some bytes, and return the hash by which `file` finds them."""
         name = hashlib.sha256(content).hexdigest()
         if not self.has_file(name):
-            with self._explained():
-                write_whole(self.file(name), content, durable=True)
+            with self.staging() as staging:
+                staging.add(name, [content])
+                staging.keep()
         return name
 
     def has_file(self, name: str) -> bool:
@@ -144,10 +135,10 @@ class Store:
             return False
 
     @contextmanager
-    def staging(self) -> Iterator["Staging"]:
-        """For many files that arrive together. Those not kept by the end are thrown away."""
-        with self._explained(), TemporaryDirectory(prefix=".staging-", dir=self.folder) as folder:
-            yield Staging(Path(folder), self.folder / "files")
+    def staging(self) -> Iterator[Staging]:
+        """For files that come with records. Those not kept by the end are thrown away."""
+        with self._explained(), staged(self.folder / "files") as staging:
+            yield staging
 
     def files(self) -> list[str]:
         with self._explained():
@@ -189,6 +180,6 @@ class Store:
     def _explained(self) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.Error, OSError) as error:
+        except (sqlite3.Error, OSError, UnicodeEncodeError) as error:
             cause = getattr(error, "strerror", None) or error
             raise BattutaError(f"{self.folder}: cannot read or save: {cause}") from error

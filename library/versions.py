@@ -34,7 +34,8 @@ def joined(one: Version, other: Version) -> Version:
 
 
 def read_version(plain: Mapping[str, int]) -> Version:
-    return {str(name): int(count) for name, count in plain.items()}
+    # With a count of 0, two versions could each be newer than the other.
+    return {str(name): int(count) for name, count in plain.items() if int(count) > 0}
 
 
 def check_format(found: int, known: int, what: str) -> None:

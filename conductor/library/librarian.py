@@ -60,13 +60,13 @@ def described(store: Store, name: str, pieces: Pieces) -> bytes:
         score.id: catalogue.get(score.id) or Card.of(score, f"the rehearsal {name}")
         for score, _ in pieces
     }
-    return programmes.describe(name, [item for _, item in pieces], cards.values())
+    return programmes.describe(store, name, [item for _, item in pieces], cards.values())
 
 
 def keep_score(store: Store, score: Score) -> None:
-    # From the conductor's copy: the user may have changed or moved the file since.
+    """The store has its file already, as it has that of every piece on the programme."""
     source = "" if score.path.name == score.id else score.path.name
-    Catalogue(store).add(score, source, store.file(score.id).read_bytes())
+    Catalogue(store).add(score, source)
 
 
 def save_set_list(store: Store, name: str, pieces: Pieces) -> None:

@@ -2,24 +2,26 @@
 
 import asyncio
 import threading
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
 from aiohttp import web
 
+from conductor.access import Handler
+from conductor.library import wishes
 from conductor.library.librarian import Librarian, described, keep_score, save_set_list
 from conductor.node import Conductor
 from library import adding, shelving
+from library.cards import plain_text
 from library.catalogue import Catalogue
-from library.set_lists import Item, SetLists
-from library.store import Store
-from library.wording import counted, file_size
+from library.set_lists import Item
+from library.wording import counted
+from notation.reading.limits import MOST_BYTES
 from protocol.errors import BattutaError
 
 Result = TypeVar("Result")
 
-MOST_SHOWN = 100  # scores; typing narrows them down
 UNCACHED = {"Cache-Control": "no-store"}
 
 
@@ -29,29 +31,53 @@ def add_routes(conductor: Conductor, librarian: Librarian) -> None:
 
     async def programme(_: web.Request) -> web.Response:
         name, pieces = librarian.name or conductor.name, librarian.pieces(as_left=False)
-        key = (name, *(item for _, item in pieces))
+        key = (name, *((score.title, item) for score, item in pieces))
         async with one_at_a_time:
             if key not in latest:
                 latest.clear()
                 latest[key] = await _aside(lambda: described(store, name, pieces))
             return web.Response(body=latest[key], content_type="application/json", headers=UNCACHED)
 
-    async def podium(request: web.Request) -> web.Response:
-        if not conductor.access.caller(request).podium:
-            raise web.HTTPForbidden(text="Only the podium has the library.")
-        if request.method == "GET":
-            words, pieces = request.query.get("words", ""), librarian.pieces(as_left=False)
-            loose = {score.id: score.title for score, _ in pieces}
-            answer = await _aside(lambda: _overview(store, words, loose))
-            return web.json_response(answer | {"playing": librarian.name}, headers=UNCACHED)
+    async def overview(request: web.Request) -> dict[str, Any]:
+        words, pieces = request.query.get("words", ""), librarian.pieces(as_left=False)
+        titles = {score.id: score.title for score, _ in pieces}
+        answer = await _aside(lambda: wishes.overview(store, words, titles))
+        return answer | {"playing": librarian.name}
+
+    async def change(request: web.Request) -> dict[str, Any]:
         try:
             wish = await request.json()
-        except (ValueError, LookupError, RecursionError):
+        except (ValueError, LookupError, RecursionError, OSError):
             wish = None
-        return web.json_response(await _grant(conductor, librarian, wish))
+        return await _grant(conductor, librarian, wish)
 
-    routes = [web.get("/library", podium, allow_head=False), web.post("/library", podium)]
-    conductor.app.add_routes([*routes, web.get("/library/programme", programme)])
+    async def upload(request: web.Request) -> dict[str, Any]:
+        name = plain_text(request.query.get("name", "")) or "Untitled"
+        try:
+            content = await request.clone(client_max_size=MOST_BYTES).read()
+        except (OSError, web.RequestPayloadError):
+            raise BattutaError(f"{name}: it did not arrive whole") from None
+        arrival = await _aside(lambda: adding.parsed(content, name, name))
+        if old := request.query.get("replace"):
+            return await _replace(conductor, old, arrival)
+        return {"said": await _aside(lambda: adding.shelve_all(store, [lambda: arrival]))}
+
+    def for_podium(answer: Callable[[web.Request], Awaitable[dict[str, Any]]]) -> Handler:
+        async def handle(request: web.Request) -> web.Response:
+            if not conductor.access.caller(request).podium:
+                raise web.HTTPForbidden(text="Only the podium has the library.")
+            return web.json_response(await answer(request), headers=UNCACHED)
+
+        return handle
+
+    conductor.app.add_routes(
+        [
+            web.get("/library", for_podium(overview)),
+            web.post("/library", for_podium(change)),
+            web.post("/library/files", for_podium(upload)),
+            web.get("/library/programme", programme),
+        ]
+    )
 
 
 async def _grant(conductor: Conductor, librarian: Librarian, wish: object) -> dict[str, Any]:
@@ -71,89 +97,30 @@ async def _grant(conductor: Conductor, librarian: Librarian, wish: object) -> di
         case {"save_set_list": str(name)}:
             pieces = librarian.pieces(as_left=True)
             await _aside(lambda: save_set_list(store, name, pieces))
-            librarian.name = name
+            librarian.name = plain_text(name)
             return {"said": f"Saved {name}"}
         case {"keep": str(name)} if loose := conductor.score(name):
             await _aside(lambda: keep_score(store, loose))
             return {"said": f"{loose.title} is in the library"}
         case {"remove": str(name)} if conductor.score(name):
             raise BattutaError("a piece that is on the programme cannot be removed")
-    return await _aside(lambda: _change(store, wish))
+    return await _aside(lambda: wishes.grant(store, wish))
 
 
-def _change(store: Store, wish: object) -> dict[str, Any]:
-    catalogue, lists = Catalogue(store), SetLists(store)
-    match wish:
-        case {
-            "edit": str(name),
-            "title": str(title),
-            "composer": str(by),
-            "tags": str(tags),
-            "rights": str(rights),
-        }:
-            catalogue.edit(name, title=title, composer=by, tags=[tags], rights=rights)
-        case {"remove": str(name)}:
-            shelving.remove_score(store, catalogue.named(name))
-        case {"set_list": str(name), "append": str(score)}:
-            return {
-                "said": f"Added to {lists.append(name, [Item(catalogue.named(score).id)]).name}"
-            }
-        case {"set_list": str(name), "move": int(number), "to": int(to)}:
-            lists.move(name, number, to)
-        case {"set_list": str(name), "drop": int(number)}:
-            lists.change(name, number, lambda _: None)
-        case {"delete_set_list": str(name)}:
-            lists.delete(name)
-        case {"remote": str(name), **rest}:
-            return _remote(store, name, rest)
-        case _:
-            raise BattutaError("the library cannot do that")
-    return {}
-
-
-def _remote(store: Store, name: str, wish: object) -> dict[str, Any]:
-    from library.remote import accounts, sync
-
-    folder = accounts.named(store, name).open()
-    match wish:
-        case {"browse": str(path)}:
-            found = [f for f in folder.browse(path) if f.is_folder or adding.is_score(f.name)]
-            rows = [
-                {"path": f.path, "name": f.name, "folder": f.is_folder, "size": file_size(f.size)}
-                for f in found
-            ]
-            return {"found": rows}
-        case {"fetch": str(path)}:
-            return {"said": adding.shelve_all(store, adding.pending_remote(folder, path))}
-        case {"sync": True}:
-            return {"said": str(sync.sync(store, folder))}
-    raise BattutaError("the library cannot do that")
-
-
-def _overview(store: Store, words: str, on_programme: dict[str, str]) -> dict[str, Any]:
-    catalogue = Catalogue(store)
-    cards = catalogue.search(words, limit=MOST_SHOWN + 1)
-    return {
-        "scores": [card.shown() | {"scoring": card.scoring} for card in cards[:MOST_SHOWN]],
-        "more": len(cards) > MOST_SHOWN,
-        "loose": [
-            {"id": name, "title": title}
-            for name, title in on_programme.items()
-            if not catalogue.get(name)
-        ],
-        "set_lists": [
-            {
-                "name": set_list.name,
-                "length": counted(len(set_list.items), "piece"),
-                "pieces": [
-                    {"title": line.title, "settings": line.settings}
-                    for line in shelving.lines_of(store, set_list)
-                ],
-            }
-            for set_list in SetLists(store).all()
-        ],
-        "remotes": sorted(store.all("remote")),
-    }
+async def _replace(conductor: Conductor, name: str, arrival: adding.Arrival) -> dict[str, Any]:
+    """Put a corrected edition in a score's place, in the library and on the programme."""
+    catalogue = Catalogue(conductor.store)
+    old = await _aside(lambda: catalogue.named(name))
+    at = conductor.position(conductor.now())
+    if at and at.playing and conductor.piece and conductor.piece.score == old.id:
+        raise BattutaError(f"stop {old.title} before you replace it")
+    moved = await _aside(lambda: shelving.replace_score(conductor.store, old, arrival))
+    new = await _aside(lambda: catalogue.open(catalogue.named(arrival.score.id)))
+    for index, entry in enumerate(conductor.programme):
+        if entry.piece.score == old.id:
+            conductor.replace(index, new)
+    said = f"Replaced {old.title}, and moved {counted(moved.moved, 'mark')}"
+    return {"said": said, "unmatched": moved.unmatched}
 
 
 async def _aside(work: Callable[[], Result]) -> Result:

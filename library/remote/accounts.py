@@ -1,6 +1,5 @@
 """The remote folders that a home knows. Passwords live in the keyring or the environment only."""
 
-import ipaddress
 import os
 import re
 from contextlib import suppress
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import quote, unquote, urlsplit
 
 from library import versions
-from library.remote.client import Client, Login, checked
+from library.remote.client import UNAUTHORIZED, Client, Login, RefusedError, checked, is_loopback
 from library.remote.webdav import Folder
 from library.store import Store
 from protocol.errors import BattutaError
@@ -40,9 +39,8 @@ class Account:
             return Folder(self.url, Client())
         password = password or os.environ.get(self.variable) or self._saved_password()
         if not password:
-            raise BattutaError(
-                f"{self.name}: no password is in the keyring, and {self.variable} is not set"
-            )
+            cause = f"no password is in the keyring, and {self.variable} is not set"
+            raise RefusedError(f"{self.name}: {cause}", UNAUTHORIZED)
         return Folder(self.url, Client(Login(self.user, password)))
 
     def save_password(self, password: str) -> bool:
@@ -80,7 +78,7 @@ def check_name(name: str) -> None:
 def new_account(name: str, url: str, user: str = "", *, allow_http: bool = False) -> Account:
     check_name(name)
     parts = urlsplit(checked(url))
-    if user and parts.scheme == "http" and not (allow_http or _is_loopback(parts.hostname or "")):
+    if user and parts.scheme == "http" and not (allow_http or is_loopback(parts.hostname or "")):
         raise BattutaError(
             "over http:// others can read the password: use https://, or --allow-http"
         )
@@ -132,10 +130,3 @@ def _vaults() -> "list[KeyringBackend]":
         return [v for v in getattr(chosen, "backends", [chosen]) if v.priority >= SAFE_PRIORITY]
     except Exception:
         return []
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

@@ -1,5 +1,6 @@
 """HTTP to the servers that the user names, with bounded answers and errors in plain words."""
 
+import ipaddress
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,8 +16,9 @@ from protocol.errors import BattutaError
 
 PATIENCE_SECONDS = 30.0  # without a byte
 CHUNK = 1 << 16
+UNAUTHORIZED = 401
 _MEANINGS = {
-    401: "the name or the password is wrong",
+    UNAUTHORIZED: "the name or the password is wrong",
     403: "the server does not allow that",
     404: "there is no such file or folder",
     405: "it is not a WebDAV folder",
@@ -51,7 +53,8 @@ class Client:
         for scheme in ("http://", "https://"):
             self._session.mount(scheme, _FromOurInterface())
         if login:  # as bytes, or requests would take Latin-1
-            self._session.auth = HTTPBasicAuth(login.user.encode(), login.password.encode())
+            user, password = (t.encode(errors="replace") for t in (login.user, login.password))
+            self._session.auth = HTTPBasicAuth(user, password)
 
     def ask(
         self,
@@ -75,6 +78,9 @@ class Client:
     def _send(
         self, method: str, address: str, body: bytes | None, headers: Mapping[str, str] | None
     ) -> requests.Response:
+        parts = urlsplit(address)
+        # A password may go in the clear to this machine, so that must not go by way of a proxy.
+        self._session.trust_env = parts.scheme == "https" or not is_loopback(parts.hostname or "")
         response = self._session.request(
             method,
             address,
@@ -94,7 +100,7 @@ class Client:
 
     def _meaning(self, response: requests.Response) -> str:
         status = response.status_code
-        if status == 401 and not self._login:
+        if status == UNAUTHORIZED and not self._login:
             return "it needs a name and a password: see `battuta library remote --help`"
         if response.is_redirect:
             return f"it has moved to {response.headers['Location'].partition('?')[0][:200]!r}"
@@ -117,9 +123,18 @@ def checked(address: str) -> str:
             "an address must not hold a name or password: see `battuta library remote --help`"
         )
     shown = urlunsplit((parts.scheme, parts.netloc, parts.path, "", ""))
+    if not shown.isprintable():
+        raise BattutaError("that is not a valid address")
     if parts.scheme not in ("http", "https") or not host:
         raise BattutaError(f"{shown}: an address begins with https:// or http://")
     return shown
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 class _FromOurInterface(HTTPAdapter):

@@ -10,7 +10,8 @@ A device writes only files of its own and merges everyone's, so two may sync at 
 import hashlib
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from library import versions
@@ -44,7 +45,7 @@ class Outcome:
     def __str__(self) -> str:
         counts = {
             "score": self.scores,
-            "edited title": self.details,
+            "edit": self.details,
             "set list": self.set_lists,
             "mark": self.marks,
         }
@@ -86,7 +87,7 @@ class _Session:
         cards = [c for c in cards if not self.catalogue.was_removed(c.id) and self._can_have(c.id)]
         wanted = {card.id for card in cards} | {card.id for card in self.catalogue.everything()}
         marks = [
-            (named[1], self._get(found.path, bundle.LARGEST_BYTES))
+            (found.path, named[1], self._get(found.path, bundle.LARGEST_BYTES))
             for found in self._within(MARKS)
             if (named := _MARKS_NAME.fullmatch(found.name)) and named[1] in wanted
         ]
@@ -95,13 +96,16 @@ class _Session:
             for name, card in lacking.items():
                 self.progress(f"Fetching {card.title}")
                 path = f"{SCORES}/{name}"
-                staging.add(name, self.folder.get(path, MOST_BYTES), self.folder.address(SCORES))
+                if not staging.add(name, [self.folder.get(path, MOST_BYTES)]):
+                    raise BattutaError(f"{self.folder.address(path)}: {card.title} came damaged")
             with self.store.transaction():
                 new = {card.id for card in cards if not self.catalogue.get(card.id)}
                 changed = {card.id for card in cards if self.catalogue.merge(card)}
                 self.outcome.scores, self.outcome.details = len(new), len(changed - new)
                 self.outcome.set_lists = len({s.name for s in set_lists if self.lists.merge(s)})
-                self.outcome.marks = sum(bundle.merge(self.store, m, score=s) for s, m in marks)
+                for path, score, content in marks:
+                    with self._blaming(path):
+                        self.outcome.marks += bundle.merge(self.store, content, score=score)
                 staging.keep()
 
     def send(self) -> None:
@@ -110,9 +114,8 @@ class _Session:
         for card in cards:
             path, file = f"{SCORES}/{card.id}", self.store.file(card.id)
             found = self.there.get(path)
-            if (not found or found.size not in (None, file.stat().st_size)) and self.store.has_file(
-                card.id
-            ):
+            is_whole_there = found and found.size in (None, file.stat().st_size)
+            if not is_whole_there and self.store.has_file(card.id):
                 self.progress(f"Sending {card.title}")
                 self._put(path, file.read_bytes())
         for score in sorted({card.id for card in cards} & {*bundle.marked_scores(self.store)}):
@@ -130,17 +133,21 @@ class _Session:
         for found in self._within(LISTS):
             if not _LIST_NAME.fullmatch(found.name):
                 continue
-            content, address = self._get(found.path, LARGEST_LIST), self.folder.address(found.path)
-            try:
-                with versions.reading("the list"):
-                    plain = json.loads(content)
-                    versions.check_format(plain["format"], FORMAT, "the list")
-                    for card in map(Card.from_plain, plain["scores"]):
-                        cards[card.id] = cards.get(card.id, card).merged(card)
-                    set_lists += map(SetList.from_plain, plain["set_lists"])
-            except BattutaError as error:
-                raise BattutaError(f"{address}: {error}") from None
+            content = self._get(found.path, LARGEST_LIST)
+            with self._blaming(found.path), versions.reading("the list"):
+                plain = json.loads(content)
+                versions.check_format(plain["format"], FORMAT, "the list")
+                for card in map(Card.from_plain, plain["scores"]):
+                    cards[card.id] = cards.get(card.id, card).merged(card)
+                set_lists += map(SetList.from_plain, plain["set_lists"])
         return list(cards.values()), set_lists
+
+    @contextmanager
+    def _blaming(self, path: str) -> Iterator[None]:
+        try:
+            yield
+        except BattutaError as error:
+            raise BattutaError(f"{self.folder.address(path)}: {error}") from None
 
     def _within(self, place: str) -> list[Found]:
         return [found for path, found in self.there.items() if path.startswith(f"{place}/")]

@@ -9,7 +9,8 @@ from urllib.parse import quote, unquote, urlsplit
 from lxml import etree
 
 from library.remote.client import Client, RefusedError
-from notation.reading.values import Element, folded
+from notation.reading.text import folded, tidy
+from notation.reading.values import Element
 from protocol.errors import BattutaError
 
 OURS = "Battuta"  # the folder that a sync keeps
@@ -29,7 +30,8 @@ class Found:
 
     @property
     def name(self) -> str:
-        return self.path.rpartition("/")[2]
+        """As it is shown."""
+        return tidy(self.path.rpartition("/")[2])
 
 
 class Folder:
@@ -110,9 +112,12 @@ def read_listing(answer: bytes, address: str, path: str) -> list[Found]:
         root = None
     if root is None or root.tag != "{DAV:}multistatus":
         raise BattutaError(f"{address}: it is not a WebDAV folder")
+    named = [(_words(r.findtext("{DAV:}href") or ""), r) for r in root.iterfind("{DAV:}response")]
     asked, found = _words(address), []
-    for response in root.iterfind("{DAV:}response"):
-        words = _words(response.findtext("{DAV:}href") or "")
+    if not any(asked in (words, words[:-1]) for words, _ in named):
+        # Behind a proxy, or on Windows, a server knows the folder by another path than we do.
+        asked = min((words for words, _ in named), key=len, default=asked)
+    for words, response in named:
         if words == asked:
             itself = _found(response, path)
             found += [] if itself.is_folder or not path else [itself]

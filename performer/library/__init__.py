@@ -1,2 +1,5 @@
-"""The library on the stand: `tool` plugs it in, `keeper` files what a rehearsal brings, and the
-other modules are its screens."""
+"""The library on the stand.
+
+`tool` plugs it in, and `keeper` files what a rehearsal brings. `shelves` is its first screen,
+`pages` is what all its screens share, and the other modules are those screens.
+"""

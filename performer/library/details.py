@@ -10,6 +10,7 @@ from library.shelving import remove_score
 from performer.library.pages import Button, Page
 from performer.library.tool import LibraryTool
 from performer.stand.kit import Entry, Picker, Row
+from protocol.errors import BattutaError
 
 
 class Details(Page[Card]):
@@ -37,12 +38,8 @@ class Details(Page[Card]):
         return [*rows, Row("Parts", detail=", ".join(content.parts))]
 
     def buttons(self, content: Card) -> Sequence[Button]:
-        remove = partial(remove_score, self.store, content)
         return [
-            Button(
-                "Remove",
-                partial(self.confirm, "Remove its file?", "Remove it from this stand", remove),
-            ),
+            Button("Remove", partial(self._remove, content)),
             Button(
                 "Set list…",
                 lambda: self.stand.background(SetLists(self.store).all, self._pick_list),
@@ -53,6 +50,12 @@ class Details(Page[Card]):
                 True,
             ),
         ]
+
+    def _remove(self, card: Card) -> None:
+        if self.stand.moment and self.stand.moment.piece.score == card.id:
+            raise BattutaError("the piece that is on the stand cannot be removed")
+        remove = partial(remove_score, self.store, card)
+        self.confirm("Remove its file?", "Remove it from this stand", remove)
 
     def _ask(self, name: str, text: str) -> None:
         def save(typed: str) -> None:

@@ -5,6 +5,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from pygame import Rect
 
+from library import adding
 from performer.library.tool import LibraryTool
 from performer.stand.kit import Picker, Row, Screen, Scroll, Ui, columns, take_bottom, take_top
 
@@ -23,7 +24,6 @@ class Page(Screen, Generic[Content]):
     """Give `read`, which may wait for the disk, and `rows`, which must not."""
 
     size = (560, 620)
-    empty = ""  # shown instead of no rows
 
     def __init__(self, tool: LibraryTool) -> None:
         self.tool, self.stand, self.store = tool, tool.stand, tool.stand.store
@@ -41,6 +41,10 @@ class Page(Screen, Generic[Content]):
     def buttons(self, content: Content) -> Sequence[Button]:
         return ()
 
+    def empty(self) -> str:
+        """Shown instead of no rows."""
+        return "There is no score here."
+
     def reload(self) -> None:
         self.stand.background(self.read, self._arrived)
 
@@ -53,6 +57,15 @@ class Page(Screen, Generic[Content]):
             self.changed()
 
         self.stand.background(work, done)
+
+    def add(self, name: str) -> None:
+        """Add a file, a folder or an address to the library."""
+
+        def job() -> str:
+            return adding.shelve_all(self.store, adding.pending(self.store, name))
+
+        if name:  # an empty one would be the working folder
+            self.tool.work("Adding…", job, self.changed)
 
     def changed(self, notice: object = "") -> None:
         if notice:
@@ -84,7 +97,7 @@ class Page(Screen, Generic[Content]):
             ui.rows(rect, self._rows, self.scroll)
         else:
             below = take_top(rect, ui.px(BAR))[1].inflate(-ui.px(BAR), 0)
-            ui.paragraph(self.empty, below, colour=ui.theme.muted, align="centre")
+            ui.paragraph(self.empty(), below, colour=ui.theme.muted, align="centre")
 
     def _arrived(self, content: Content) -> None:
         self.content, self._rows = content, self.rows(content)

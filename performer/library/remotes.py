@@ -7,47 +7,39 @@ from typing import Any
 from library import adding
 from library.remote import accounts
 from library.remote.accounts import Account
+from library.remote.client import UNAUTHORIZED, RefusedError
 from library.remote.sync import sync
 from library.remote.webdav import Folder, Found
 from library.wording import file_size
 from performer.library.pages import Button, Page
 from performer.library.tool import LibraryTool
-from performer.stand.kit import Entry, Row
-from protocol.errors import BattutaError
+from performer.stand.kit import Entry, Picker, Row
 
 
 class Browser(Page[list[Found]]):
-    empty = "There is no score here."
-
     def __init__(
-        self, tool: LibraryTool, account: Account, folder: Folder, path: str, found: list[Found]
+        self, tool: LibraryTool, folder: Folder, title: str, path: str, found: list[Found]
     ) -> None:
-        self.title = path.rpartition("/")[2] or account.name
-        self._account, self._folder, self._path, self._found = account, folder, path, found
+        self.title, self._folder, self._path, self._found = title, folder, path, found
         super().__init__(tool)
 
     def read(self) -> list[Found]:
         return [found for found in self._found if found.is_folder or adding.is_score(found.name)]
 
     def rows(self, content: list[Found]) -> Sequence[Row]:
-        enter = partial(_browse, self.tool, self._account, self._folder)
         return [
-            Row(found.name, partial(enter, found.path), note="Folder")
+            Row(found.name, partial(self._descend, found), note="Folder")
             if found.is_folder
             else Row(found.name, partial(self._fetch, found.path), note=file_size(found.size))
             for found in content
         ]
 
     def buttons(self, content: list[Found]) -> Sequence[Button]:
-        everything = Button("Fetch all", partial(self._fetch, self._path))
-        if self._path:
-            return [everything]
-        forget = partial(accounts.forget, self.store, self._account)
-        ask = partial(self.confirm, "Forget this folder?", "Forget it and its password", forget)
-        exchange = partial(
-            self.tool.work, "Syncing…", partial(sync, self.store, self._folder), self.changed
-        )
-        return [Button("Forget", ask), everything, Button("Sync", exchange)]
+        return [Button("Fetch all", partial(self._fetch, self._path))] if content else []
+
+    def _descend(self, into: Found) -> None:
+        show = partial(_show, self.tool, self._folder, into.name, into.path)
+        self.tool.work("Looking…", partial(self._folder.browse, into.path), show)
 
     def _fetch(self, path: str) -> None:
         def fetch() -> str:
@@ -57,19 +49,53 @@ class Browser(Page[list[Found]]):
 
 
 def visit(page: Page[Any], account: Account) -> None:
-    def with_saved_password() -> Folder | None:
+    """The choice comes before the server is asked, so that one that is gone can be forgotten."""
+
+    def exchange(folder: Folder, _: list[Found]) -> None:
+        page.tool.work("Syncing…", partial(sync, page.store, folder), page.changed)
+
+    def browse(folder: Folder, found: list[Found]) -> None:
+        _show(page.tool, folder, account.name, "", found)
+
+    forget = partial(page.change, partial(accounts.forget, page.store, account))
+    rows = [
+        Row("Browse", partial(_enter, page, account, browse), "Choose scores to fetch"),
+        Row(
+            "Sync",
+            partial(_enter, page, account, exchange),
+            "Send and fetch all scores, set lists and marks",
+        ),
+        Row("Forget", forget, "Its address and password; nothing on the server changes"),
+    ]
+    page.stand.open(Picker(account.name, lambda: rows))
+
+
+def _enter(
+    page: Page[Any],
+    account: Account,
+    then: Callable[[Folder, list[Found]], object],
+    typed: str | None = None,
+) -> None:
+    """Ask for the password if none is kept, or if the server no longer takes it."""
+
+    def knock() -> tuple[Folder, list[Found]] | None:
         try:
-            return account.open()
-        except BattutaError:
+            found = (folder := account.open(typed)).browse()
+        except RefusedError as error:
+            if error.status != UNAUTHORIZED or typed or not account.user:
+                raise
             return None
+        if typed:
+            account.save_password(typed)
+        return folder, found
 
-    def enter(folder: Folder | None) -> None:
-        if folder:
-            _browse(page.tool, account, folder, "")
-        else:
-            _ask_for_password(page, account, lambda password: enter(account.open(password)))
+    def answered(inside: tuple[Folder, list[Found]] | None) -> None:
+        if inside:
+            then(*inside)
+        elif page in page.stand.screens:
+            _ask_for_password(page, account, partial(_enter, page, account, then))
 
-    page.tool.work("Connecting…", with_saved_password, enter)
+    page.tool.work("Connecting…", knock, answered)
 
 
 def ask_for_account(page: Page[Any]) -> None:
@@ -109,9 +135,6 @@ def _ask_for_password(page: Page[Any], account: Account, done: Callable[[str], o
     )
 
 
-def _browse(tool: LibraryTool, account: Account, folder: Folder, path: str) -> None:
-    def show(found: list[Found]) -> None:
-        if tool.stand.screens:  # else the player has gone back to the music
-            tool.stand.open(Browser(tool, account, folder, path, found))
-
-    tool.work("Looking…", partial(folder.browse, path), show)
+def _show(tool: LibraryTool, folder: Folder, title: str, path: str, found: list[Found]) -> None:
+    if tool.stand.screens:  # else the player has gone back to the music
+        tool.stand.open(Browser(tool, folder, title, path, found))

@@ -13,8 +13,6 @@ Content = tuple[SetList, list[Line]]
 
 
 class Pieces(Page[Content]):
-    empty = "To add a piece, open its details under Scores."
-
     def __init__(self, tool: LibraryTool, lists: SetLists, name: str) -> None:
         self.title, self._lists, self._editing = name, lists, False
         super().__init__(tool)
@@ -34,6 +32,9 @@ class Pieces(Page[Content]):
             )
             for index, line in enumerate(lines)
         ]
+
+    def empty(self) -> str:
+        return "To add a piece, open it under Scores."
 
     def buttons(self, content: Content) -> Sequence[Button]:
         set_list, lines = content

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
-from library import adding, programmes
+from library import programmes
 from library.cards import Card
 from library.catalogue import Catalogue
 from library.set_lists import SetList, SetLists
 from library.wording import counted
 from performer.library.details import Details
+from performer.library.files import Files
 from performer.library.pages import BAR, GAP, Button, Page
 from performer.library.set_lists import Pieces
 from performer.library.tool import LibraryTool
@@ -25,10 +27,9 @@ class Shelves(Page[list[Row]]):
         self.tab, self.words = SCORES, ""
         super().__init__(tool)
 
-    @property
-    def empty(self) -> str:  # type: ignore[override]
+    def empty(self) -> str:
         if self.tab == SET_LISTS:
-            return "Each rehearsal's programme is kept here. To make a set list, open a score's details."
+            return "Each rehearsal's programme is kept here. To make your own, open a score."
         if self.tab == REMOTE:
             return "Add a WebDAV folder, such as one on Nextcloud, to fetch scores and to sync."
         if self.words:
@@ -43,8 +44,11 @@ class Shelves(Page[list[Row]]):
 
     def buttons(self, content: list[Row]) -> Sequence[Button]:
         if self.tab == SCORES:
-            return [Button("Add a file, a folder or an address", self._ask_what_to_add)]
-        return [Button("Add a WebDAV folder", self._add_remote)] if self.tab == REMOTE else []
+            return [
+                Button("Add files…", self._choose_files),
+                Button("Add an address…", self._ask_for_address),
+            ]
+        return [Button("Add a WebDAV folder…", self._add_remote)] if self.tab == REMOTE else []
 
     def draw(self, ui: Ui) -> None:
         top, rest = take_top(ui.rect, ui.px(BAR), ui.px(GAP))
@@ -71,13 +75,12 @@ class Shelves(Page[list[Row]]):
             Entry("Search", self._search, hint=hint, value=self.words, changed=self._search)
         )
 
-    def _ask_what_to_add(self) -> None:
-        def add(name: str) -> None:
-            if name:
-                job = lambda: adding.shelve_all(self.store, adding.pending(self.store, name))  # noqa: E731
-                self.tool.work("Adding…", job, self.changed)
+    def _choose_files(self) -> None:
+        self.stand.open(Files(self.tool, Path.home()))
 
-        self.stand.open(Entry("Add", add, hint="Such as ~/Music, or https://example.org/march.mxl"))
+    def _ask_for_address(self) -> None:
+        hint = "Such as https://example.org/march.mxl, or a path on this stand."
+        self.stand.open(Entry("Address", self.add, hint=hint))
 
     def _scores(self) -> list[Row]:
         cards = Catalogue(self.store).search(self.words, limit=MOST_SHOWN + 1)

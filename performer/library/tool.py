@@ -25,22 +25,17 @@ class LibraryTool(Tool):
         self.playing: tuple[SetList, int] | None = None  # and the index of the piece
         self._feed: Feed | None = None
         self._keeper: Keeper | None = None
-        for name, label, run, key, available in (
-            ("library", "Library", self.open, "o", None),
-            ("next piece", "Next piece", partial(self._turn, 1), "n", partial(self._has, 1)),
-            (
-                "previous piece",
-                "Previous piece",
-                partial(self._turn, -1),
-                "",
-                partial(self._has, -1),
-            ),
-            ("join", "Join a rehearsal", self._rejoin, "", lambda: self.alone),
-        ):
-            turns = name.endswith("piece")
+        stand.add_action(Action("library", "Library…", self.open, "o", "Library"))
+        for label, step, key in (("Next piece", 1, "n"), ("Previous piece", -1, "")):
+            turn, has = partial(self._turn, step), partial(self._has, step)
             stand.add_action(
-                Action(name, label, run, key, "Library", available=available, in_concert=turns)
+                Action(label.lower(), label, turn, key, "Library", available=has, in_concert=True)
             )
+        stand.add_action(
+            Action(
+                "join", "Join a rehearsal", self._rejoin, "", "Library", None, lambda: self.alone
+            )
+        )
         stand.on_close(self._let_go)
 
     @property

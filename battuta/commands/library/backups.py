@@ -28,6 +28,8 @@ def back_up(store: "Store", args: argparse.Namespace) -> None:
 
     tally = backup.back_up(store, args.file, with_keys=args.with_keys, progress=_progress)
     print(f"Saved {tally} to {args.file}.")
+    for name in tally.damaged:
+        tell(f"Left out, because its file is damaged or missing here: {name}")
     if tally.keys:
         tell("It holds your control key: whoever has this file can conduct your rehearsals.")
     else:

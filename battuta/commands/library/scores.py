@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -148,12 +149,14 @@ def replace(store: "Store", args: argparse.Namespace) -> None:
 def export(store: "Store", args: argparse.Namespace) -> None:
     """Write a score's file, exactly as it was added."""
     from library.catalogue import Catalogue
+    from machine.folders import write_whole
 
     catalogue = Catalogue(store)
     score = catalogue.open(catalogue.named(args.score))
+    if os.path.lexists(args.file):
+        raise BattutaError(f"{args.file}: it exists, so it is left alone")
     try:
-        with args.file.open("xb") as file:
-            file.write(score.path.read_bytes())
+        write_whole(args.file, score.path.read_bytes())
     except OSError as error:
         raise BattutaError(f"{args.file}: {error.strerror}") from None
 

@@ -42,6 +42,12 @@ function open(page, body, close) {
       return answer;
     },
 
+    /** Resolves to the answer, or throws an error whose message is for the user. */
+    upload: (file, query = {}) =>
+      page.json(`/library/files?${new URLSearchParams({ name: file.name, ...query })}`, { method: "POST", body: file }).catch((error) => {
+        throw new Error(error.status ? error.message : `${file.name} could not be sent`);
+      }),
+
     /** Puts something on the programme, and turns to it unless that would stop the music. */
     async play(wish) {
       const answer = await library.change(wish);

@@ -9,10 +9,25 @@ export function item(title, detail, press, picture) {
 export const heading = (title, back) => row(iconButton("Back", "back", back), h("h2", title));
 
 /** For what cannot be undone: it asks once, in its own label. */
-export function twice(label, question, press) {
-  const ask = () => (element.textContent === question ? press() : say(element, question));
-  const element = button(label, ask, { kind: "danger" });
+export function twice(label, question, work, options = { kind: "danger" }) {
+  const ask = async () => {
+    if (element.textContent !== question) return say(element, question);
+    await work();
+    say(element, label);
+  };
+  const element = patient(label, ask, options);
   return element;
+}
+
+/** No `accept`: an iPad greys out every file whose type it does not know, MusicXML among them. */
+export function chooser(label, take, attributes = {}) {
+  const input = h("input", { type: "file", onchange: () => input.files.length && take([...input.files]), ...attributes });
+  return button(label, () => input.click());
+}
+
+/** Lines that must stay until they have been read. */
+export function report(library, title, lines) {
+  library.show(heading(title, () => library.refresh()), lines.map((line) => h("p", line)));
 }
 
 /** A button that rests while its work goes on. */

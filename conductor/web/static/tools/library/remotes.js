@@ -1,7 +1,7 @@
 // WebDAV folders: syncing, browsing and fetching. Passwords stay on the conductor's computer.
 
 import { button, hint, row, section } from "../../ui/widgets.js";
-import { heading, item, patient } from "./bits.js";
+import { heading, item, patient, twice } from "./bits.js";
 
 export function remotesTab(library, { remotes }) {
   if (!remotes.length) return hint("There is no remote folder yet. On the conductor's computer, run: battuta library remote add");
@@ -10,7 +10,7 @@ export function remotesTab(library, { remotes }) {
       remote,
       row(
         button("Browse", () => browse(library, remote, "")),
-        patient("Sync", () => library.change({ remote, sync: true })),
+        twice("Sync", "Send the library there?", () => library.change({ remote, sync: true }), {}),
       ),
     );
   return [remotes.map(controls), hint("A sync sends every score, set list and mark there, and fetches the others'.")];
@@ -27,5 +27,6 @@ async function browse(library, remote, path) {
   library.show(
     heading(path.split("/").pop() || remote, up),
     answer.found.length ? section("Tap a score to fetch it", answer.found.map(line)) : hint("There is no score here."),
+    answer.found.length > 0 && patient("Fetch all", () => library.change({ remote, fetch: path })),
   );
 }

@@ -1,6 +1,7 @@
 // Searching the scores, and one score's details.
 
 import { field, fill, h, hint, iconButton, row, section } from "../../ui/widgets.js";
+import { adding, replacing } from "./adding.js";
 import { heading, item, patient, twice } from "./bits.js";
 
 export function scoresTab(library, overview) {
@@ -11,7 +12,8 @@ export function scoresTab(library, overview) {
     if (answer && words === library.words) fill(results, found(library, answer));
   };
   const attributes = { type: "search", placeholder: "Title, composer, instrument or tag", "aria-label": "Search" };
-  return [field("", library.words, search, attributes), results];
+  const add = iconButton("Add scores", "plus", () => library.show(adding(library, overview)));
+  return [row(field("", library.words, search, attributes), add), results];
 }
 
 function found(library, overview) {
@@ -25,7 +27,7 @@ function found(library, overview) {
     );
   const keep = ({ id, title }) =>
     item(title, "Keep it in the library", () => library.change({ keep: id }).then(() => library.refresh()), "plus");
-  const empty = library.words ? "No score matches." : "The library is empty. Add a piece to the programme, then keep it here.";
+  const empty = library.words ? "No score matches." : "The library is empty. Tap + to add files, a folder or an address.";
   return [
     loose.length > 0 && !library.words && section("On the programme only", loose.map(keep)),
     scores.length ? section("Tap to put on the programme", scores.map(line)) : hint(empty),
@@ -35,6 +37,7 @@ function found(library, overview) {
 
 function details(library, { set_lists: setLists }, score) {
   const edited = { edit: score.id, title: score.title, composer: score.composer, tags: score.tags.join(", "), rights: score.rights };
+  const fresh = { set_list: "", append: score.id };
   const input = (label, name) => field(label, edited[name], (text) => (edited[name] = text));
   const then = (wish) => async () => (await library.change(wish)) && library.refresh();
   return [
@@ -46,7 +49,14 @@ function details(library, { set_lists: setLists }, score) {
     hint(score.parts.join(", ")),
     score.source && hint(`From ${score.source}`),
     row(twice("Remove", "Remove its file?", then({ remove: score.id })), patient("Save", then(edited), { kind: "primary" })),
-    setLists.length > 0 &&
-      section("Add to a set list", setLists.map(({ name, length }) => item(name, length, then({ set_list: name, append: score.id }), "plus"))),
+    replacing(library, score),
+    section(
+      "Add to a set list",
+      setLists.map(({ name, length }) => item(name, length, then({ set_list: name, append: score.id }), "plus")),
+      row(
+        field("", "", (text) => (fresh.set_list = text), { placeholder: "A new set list", "aria-label": "A new set list" }),
+        iconButton("Make the set list", "plus", then(fresh)),
+      ),
+    ),
   ];
 }
