@@ -14,8 +14,7 @@ from typing import TYPE_CHECKING
 
 from battuta.arguments import number
 from protocol.errors import BattutaError
-from protocol.marks.layer import CONDUCTOR, EVERY_PART, NAMES, Layer, seen_by
-from protocol.marks.mark import Mark
+from protocol.marks.layer import EVERY_PART, NAMES
 
 if TYPE_CHECKING:
     from library.marks.book import Book
@@ -80,7 +79,7 @@ def _list(args: argparse.Namespace, book: "Book") -> None:
             "layer": layer.name,
             "mark": mark.description,
         }
-        for layer, mark in _standing(book, score.id, parts)
+        for layer, mark in book.standing(book.player, score.id, parts)
         if mark.pins[0].bar < len(score.bars)
     ]
     lost = unmatched(book, score.id, book.player, parts if args.part else ())
@@ -105,11 +104,10 @@ def _count(book: "Book", *, as_json: bool) -> None:
 
 
 def _pdf(args: argparse.Namespace, book: "Book") -> None:
-    from library.marks.cuts import cuts_as_marks
+    from library.marks.printing import Print
     from library.sources import open_score
     from machine.folders import write_whole
     from notation.engraving.client import Engraver
-    from notation.marks.paper import Paper, as_pdf, pages
 
     with Engraver() as engraver:
         score = open_score(args.score)
@@ -117,23 +115,15 @@ def _pdf(args: argparse.Namespace, book: "Book") -> None:
             raise BattutaError(f"{args.out}: that is the score itself")
         own = [layer.part for layer in book.layers(score.id) if layer.owner == book.player]
         part = score.find_part(args.part or str(min(own, default=0) + 1))
-        marks = [m for m in _standing(book, score.id, [part.index]) if m[0].name not in args.hide]
-        cuts = [] if CONDUCTOR in args.hide else list(cuts_as_marks(book.store, score))
-        paper = Paper(args.paper, score.title, part.name, score.composer, score.rights)
-        view = paper.view(part.index, args.zoom, args.transpose)
-        music = engraver.open(score.path, score.piece(), view)
-        pngs = []
-        for drawn in [music.drawn(line.index) for line in music.laid_out().result().lines]:
-            pngs.append(drawn.result())
-            if sys.stderr.isatty():
-                print(f"line {len(pngs)}", end="\r", file=sys.stderr)
-        lines = music.laid_out(complete=True).result().lines
-    pdf = as_pdf(paper, pages(paper, zip(lines, pngs, strict=True), marks + cuts))
+        job = Print(
+            score, part.index, book.player, args.hide, args.paper, args.zoom, args.transpose
+        )
+        pdf = job.pdf(book, engraver, _progress)
     try:
         write_whole(args.out, pdf)
     except OSError as error:
         raise BattutaError(f"{args.out}: cannot write the PDF: {error.strerror}") from None
-    print(f"{part.name} with {len(marks)} {'mark' if len(marks) == 1 else 'marks'} in {args.out}")
+    print(f"{part.name} and its marks are in {args.out}")
 
 
 def _move(args: argparse.Namespace, book: "Book") -> None:
@@ -157,10 +147,9 @@ def _key(args: argparse.Namespace, book: "Book") -> None:
     print(book.key)
 
 
-def _standing(book: "Book", score: str, parts: list[int]) -> list[tuple[Layer, Mark]]:
-    found, _ = book.changes(seen_by(book.player, score, parts))
-    marks = [(layer, mark) for layer, some in found.items() for mark in some if not mark.erased]
-    return sorted(marks, key=lambda pair: (pair[0].part, pair[1].pins[0]))
+def _progress(step: str) -> None:
+    if sys.stderr.isatty():
+        print(f"{step:12}", end="\r", file=sys.stderr)
 
 
 def _print_unmatched(lines: list[str]) -> None:

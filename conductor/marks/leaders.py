@@ -4,10 +4,9 @@ from collections import OrderedDict
 from typing import Any
 
 from conductor.roster import MOST_SEATS
+from library.marks.book import LEADER
 from library.store import Store
 from protocol.marks.layer import section_name
-
-LEADER = "marks-leader"
 
 
 class Leaders:

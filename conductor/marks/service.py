@@ -13,6 +13,7 @@ from aiohttp import web
 from conductor.access import public
 from conductor.marks.cuts import CutKeeper
 from conductor.marks.leaders import Leaders
+from conductor.marks.printer import Printer
 from conductor.node import Conductor
 from library.marks.book import Book
 from library.marks.editions import replace_edition, unmatched
@@ -51,6 +52,7 @@ class MarksService:
                 web.get("/marks/leaders", self._list_leaders),
                 web.put("/marks/leaders", self._set_leader),
                 web.post("/marks/{score:[0-9a-f]{64}}", self._exchange),
+                web.get("/marks/{score:[0-9a-f]{64}}.pdf", Printer(conductor).pdf),
             ]
         )
 

@@ -1,19 +1,20 @@
 """The marks of one home. Every write is a merge, so stands and threads may write at once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from library.store import Store
 from protocol.marks.edition import Edition
 from protocol.marks.key import new_key, player_id, tidy_key
-from protocol.marks.layer import Layer
+from protocol.marks.layer import Layer, seen_by
 from protocol.marks.mark import Mark
 
 # Kinds of record. A layer's marks are of the kind LAYER + its path, each under its id.
 LAYER = "marks/"
 EDITION = "marks-edition"
 KEY = "marks-key"
-LEADS = "marks-leads"
+LEADS = "marks-leads"  # on a stand: the sections that its player leads
+LEADER = "marks-leader"  # with a conductor: whom the podium has appointed
 
 
 class Book:
@@ -57,6 +58,12 @@ class Book:
         """Erased marks too: they must be passed on, or an old copy would bring them back."""
         return self.changes([layer])[0].get(layer, [])
 
+    def standing(self, player: str, score: str, parts: Iterable[int]) -> list[tuple[Layer, Mark]]:
+        """What a player sees in some parts, in the order of the music."""
+        found, _ = self.changes(seen_by(player, score, parts))
+        marks = [(layer, mark) for layer, some in found.items() for mark in some if not mark.erased]
+        return sorted(marks, key=lambda pair: (pair[0].part, pair[1].pins[0]))
+
     def changes(
         self, layers: Iterable[Layer], since: int = 0
     ) -> tuple[dict[Layer, list[Mark]], int]:
@@ -95,25 +102,31 @@ class Book:
             editions = self.editions()
             for layer in self.layers(edition.old):
                 for mark in self.read(layer):
-                    self._carry(layer, mark, edition, editions)
+                    for target, moved in self._carried(layer, mark, [edition]):
+                        self._merge(target, moved, editions)
 
     def _merge(self, layer: Layer, mark: Mark, editions: list[Edition]) -> bool:
-        known = self._find(layer, mark.id)
-        merged = known.merged(mark) if known else mark
-        if merged == known:
-            return False
-        self.store.put(LAYER + layer.path, mark.id, merged.to_plain())
-        for edition in editions:
-            if edition.old == layer.score:
-                self._carry(layer, merged, edition, editions)
-        return True
+        """Into its layer, and on through the later editions for as long as it is news."""
+        waiting, changed = [(layer, mark)], False
+        while waiting:
+            layer, mark = waiting.pop()
+            known = self._find(layer, mark.id)
+            merged = known.merged(mark) if known else mark
+            if merged != known:
+                self.store.put(LAYER + layer.path, mark.id, merged.to_plain())
+                waiting += self._carried(layer, merged, editions)
+                changed = True
+        return changed
 
-    def _carry(self, layer: Layer, mark: Mark, edition: Edition, editions: list[Edition]) -> None:
-        target, moved = edition.layer(layer), edition.mark(mark)
-        if target and moved:
-            # Going back to an earlier edition must not trim what was drawn whole on it.
-            there = self._find(target, mark.id) or moved
-            self._merge(target, replace(there, erasures=mark.erasures), editions)
+    def _carried(
+        self, layer: Layer, mark: Mark, editions: list[Edition]
+    ) -> Iterator[tuple[Layer, Mark]]:
+        for edition in (edition for edition in editions if edition.old == layer.score):
+            target, moved = edition.layer(layer), edition.mark(mark)
+            if target and moved:
+                # Going back to an earlier edition must not trim what was drawn whole on it.
+                there = self._find(target, mark.id) or moved
+                yield target, replace(there, erasures=mark.erasures)
 
     def _find(self, layer: Layer, name: str) -> Mark | None:
         plain = self.store.get(LAYER + layer.path, name)

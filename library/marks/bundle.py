@@ -9,7 +9,8 @@ from typing import Any
 from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives.ciphers.aead import AESSIV
 
-from library.marks.book import EDITION, KEY, LAYER, Book
+from library.marks.book import EDITION, KEY, LAYER, LEADER, LEADS, Book
+from library.marks.cuts import MADE, PLAYED, read_cuts
 from library.store import Store
 from protocol.errors import BattutaError
 from protocol.marks.edition import Edition
@@ -72,8 +73,22 @@ def restore(store: Store, records: Iterable[tuple[str, str, Any]]) -> None:
             elif kind == EDITION:
                 book.add_edition(Edition.from_plain(value))
             elif kind != KEY and store.get(kind, key) is None:
+                _check(kind, value)
                 store.put(kind, key, value)
         book.write(marks)
+
+
+def _check(kind: str, value: Any) -> None:
+    """A damaged record must be refused now, and not trip a conductor or a stand later."""
+    if kind in (MADE, PLAYED):
+        read_cuts(value)
+        return
+    texts = value
+    if kind == LEADER:
+        texts = isinstance(value, dict) and [value.get(n) for n in ("player", "part", "name")]
+    sound = isinstance(texts, list) and all(isinstance(text, str) for text in texts)
+    if kind in (LEADS, LEADER) and not sound:
+        raise BattutaError("the record of a section's leaders is damaged")
 
 
 def _opened(bundle: bytes, book: Book) -> tuple[list[tuple[Layer, Mark]], list[Edition]]:

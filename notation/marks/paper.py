@@ -3,7 +3,7 @@
 import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import font_source_sans_pro as typeface
 from PIL import Image, ImageChops, ImageDraw, ImageFont
@@ -39,11 +39,12 @@ class Paper:
         width, height = PAPERS[self.name]
         return round(width * MM), round(height * MM)
 
-    def view(self, part: int, zoom: float, transpose: int) -> View:
+    def view(self, part: int, zoom: float, transpose: int, *, concert: bool) -> View:
         """The engraving that fills this paper: as written, with its repeat signs."""
         width, height = (side - 2 * MARGIN for side in self.size)
         room, density = height - TITLE_HEIGHT - FOOT_HEIGHT, STAFF_SPACE / SPACE_PIXELS
-        return View((part,), width, room, zoom, density, unrolled=False, transpose=transpose)
+        written = View((part,), width, room, zoom, density, unrolled=False)
+        return replace(written, transpose=transpose, concert=concert)
 
 
 def pages(paper: Paper, lines: Iterable[tuple[Line, bytes]], marks: Marks) -> Iterator[Image.Image]:

@@ -6,6 +6,7 @@ import random
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from protocol.marks.strokes import HIGHLIGHTER_WIDTH, PEN_WIDTH, TEXT_SIZE
 
 SMOOTH_WIDTH = 7  # pixels: thinner lines are drawn this wide and scaled down, to smooth them
 PATCH_POINTS, PATCH_SPACES = 48, 12  # a long line comes in pieces, each quick to draw and to blit
+MOST_PATCHES = 400  # of one stroke: more than a hand draws, and a bound on a damaged one's memory
 GRAIN_SIDE, PALEST_GRAIN = 256, 150  # the paper's tooth lets some white through
 _ACCIDENTALS = {"♭": "flat", "♯": "sharp", "♮": "natural"}  # which the typeface lacks
 _FONT = Path(typeface.SourceSansProIt).read_bytes()
@@ -36,7 +38,7 @@ def patches(mark: Mark, trace: Trace) -> Iterator[Patch]:
     """The pictures of one of a mark's traces, in the trace's pixels."""
     space = trace.space
     if mark.kind in (Kind.PEN, Kind.HIGHLIGHTER):
-        for piece in _pieces(strokes_of(mark, trace)[0], space):
+        for piece in islice(_pieces(strokes_of(mark, trace)[0], space), MOST_PATCHES):
             yield line_patch(mark.kind, [piece], space)
     elif patch := (stamp_patch if mark.kind is Kind.STAMP else text_patch)(mark.text, space):
         x, y = trace.points[0]
@@ -85,13 +87,17 @@ def text_patch(text: str, space: float) -> Patch:
     return Patch(-picture.width // 2, -middle, _grained(picture))
 
 
-def _pieces(stroke: Stroke, space: float) -> Iterator[Stroke]:
-    start = 0
-    for end, point in enumerate(stroke):
-        far = math.dist(point, stroke[start]) > PATCH_SPACES * space
-        if far or end - start >= PATCH_POINTS or end == len(stroke) - 1:
-            yield stroke[start : end + 1]
-            start = end
+def _pieces(stroke: Stroke, space: float) -> Iterator[Sequence[Point]]:
+    longest, piece = PATCH_SPACES * space, [stroke[0]]
+    for (x, y), (to_x, to_y) in pairwise(stroke):
+        # A flick leaves two points a screen apart.
+        steps = 1 + int(math.hypot(to_x - x, to_y - y) / longest)
+        for step in range(1, steps + 1):
+            if len(piece) > PATCH_POINTS or math.dist(piece[0], piece[-1]) > longest:
+                yield piece
+                piece = piece[-1:]
+            piece.append((x + (to_x - x) * step / steps, y + (to_y - y) * step / steps))
+    yield piece
 
 
 def _grained(coverage: Image.Image) -> Image.Image:

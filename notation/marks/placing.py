@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from notation.engraving.chart import _stretches as stretches
+from notation.engraving.chart import stretches
 from notation.engraving.layout import Box, Line, Staff
 from protocol.marks.layer import EVERY_PART
 from protocol.marks.mark import FARTHEST, MOST_PINS, Kind, Mark, Pin

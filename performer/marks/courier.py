@@ -6,6 +6,7 @@ it lacks. So a new conductor, a restored backup and a week at home all come righ
 
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -95,11 +96,9 @@ class Courier:
                 return  # the piece on the stand comes first
             if other.score != piece.score and (everything or other.score not in self._trades):
                 ours = [i for i, name in enumerate(other.parts) if section_name(name) in names]
-                try:
+                # It may no longer be played. If only the Wi-Fi failed, an idle round tries again.
+                with suppress(BattutaError):
                     self._trade(other, tuple(ours))
-                except BattutaError:
-                    del self._programme[other.score]  # it is no longer played, or will be opened
-                    self._trades.pop(other.score, None)
 
     def _trade(self, piece: Piece, parts: tuple[int, ...]) -> None:
         key, score = self._book.key, piece.score

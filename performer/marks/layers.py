@@ -40,7 +40,7 @@ class LayersSheet(Picker):
                 for name, label in _LABELS.items()
             ),
             Row("On another tablet", heading=True),
-            Row(pad.key, self._ask_key, "Your key: keep it to yourself", "Use another"),
+            Row(pad.key, self.ask_key, "Your key: keep it to yourself", "Use another"),
         ]
         if trouble := pad.trouble or (tool.courier and tool.courier.trouble):
             rows.insert(0, Row("Not saved" if pad.trouble else "Not shared yet", detail=trouble))
@@ -56,7 +56,7 @@ class LayersSheet(Picker):
         tap = partial(self._tool.write_in, name) if allowed else None
         return Row(_LABELS[name], tap, detail, chosen=self._tool.pencil.layer == name)
 
-    def _ask_key(self) -> None:
+    def ask_key(self) -> None:
         pad, stand = self._tool.pad, self._tool.stand
 
         def adopt(typed: str) -> None:

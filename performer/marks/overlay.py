@@ -70,9 +70,16 @@ class Overlay:
         self._pad = pad
         self._inks: dict[int, _Ink] = {}
         self._look: _Look | None = None
+        self._revision = -1  # the pad's, at the last frame
+
+    @property
+    def current(self) -> bool:
+        """Whether the last frame showed all that the pad now holds."""
+        return self.settled and self._revision == self._pad.revision
 
     def work(self, view: View, theme: Theme, hidden: frozenset[str]) -> bool:
         """Spend a slice of this frame on what is missing. Says whether the screen has changed."""
+        self._revision = self._pad.revision
         look = _Look(self._pad.page, theme, hidden, view.layout.endless)
         if look != self._look:
             self._inks, self._look = {}, look

@@ -14,6 +14,7 @@ from performer.marks.overlay import Overlay
 from performer.marks.pad import Pad
 from performer.marks.palette import Palette
 from performer.marks.pencil import Pencil
+from performer.marks.printer import Printer
 from performer.stand.kit import Entry, Pointer, Ui
 from performer.stand.stand import Stand
 from performer.stand.tools import Action, Tool
@@ -33,6 +34,7 @@ class MarksTool(Tool):
         self.pencil = Pencil(self.pad, self.overlay, self._ask_text)
         self.courier: Courier | None = None
         self._palette = Palette(self.pad, self.pencil, self.status, self._open_layers, self.flip)
+        self._printer = Printer(stand, self.pad)
         self._feed: Feed | None = None
         self._heard: object = None
         self._told = ("", "", False)
@@ -122,12 +124,16 @@ class MarksTool(Tool):
         def shown() -> bool:
             return self.stand.view is not None
 
+        def printable() -> bool:
+            return self._printer.ready
+
         def in_hand() -> bool:
             return self.in_hand
 
         return [
             Action("pencil", "Pencil", self.flip, "a", "Marks", in_hand, shown, "pencil"),
-            Action("marks", "Layers and key", self._open_layers, "", "Marks", available=shown),
+            Action("marks", "Layers and key…", self._open_layers, "", "Marks", available=shown),
+            Action("pdf", "Save as PDF", self._print, "", "Marks", available=printable),
             Action("undo", "Undo a mark", self.pad.undo, "ctrl+z"),
             Action("redo", "Redo a mark", self.pad.redo, "ctrl+y"),
         ]
@@ -153,6 +159,9 @@ class MarksTool(Tool):
 
     def _ask_text(self, done: Callable[[str], None]) -> None:
         self.stand.open(Entry("Write", done))
+
+    def _print(self) -> None:
+        self._printer.start(self.hidden)
 
     def _open_layers(self) -> None:
         self.stand.open(LayersSheet(self))

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from protocol.errors import BattutaError
 from protocol.marks.layer import EVERY_PART, Layer
-from protocol.marks.mark import Mark, whole
+from protocol.marks.mark import Mark, printable, whole
 
 FORMAT = 1
 LEAST_LIKENESS = 0.3  # the share of their features that two bars need in common to be one bar
@@ -49,7 +49,7 @@ class Edition:
                 raise ValueError("a score is named by its hash")
             bars = tuple(None if bar is None else whole(bar) for bar in plain["bars"])
             parts = tuple(None if part is None else whole(part, 9999) for part in plain["parts"])
-            numbers, names = (tuple(map(str, plain[name])) for name in ("numbers", "names"))
+            numbers, names = (tuple(map(printable, plain[name])) for name in ("numbers", "names"))
         except (ValueError, TypeError, LookupError) as error:
             raise BattutaError(f"the record of an edition is damaged ({error})") from None
         return cls(plain["old"], plain["new"], bars, parts, numbers, names)

@@ -13,7 +13,7 @@ from typing import Any, Self
 from protocol.errors import BattutaError
 from protocol.marks.edition import Edition
 from protocol.marks.layer import MINE, Layer
-from protocol.marks.mark import Mark, whole
+from protocol.marks.mark import Mark, printable, whole
 
 FORMAT = 1
 NOTICE = "marks"  # its value changes when there is something new to fetch
@@ -66,7 +66,7 @@ class Answer:
                 _read(plain["marks"], score, player),
                 frozenset(_layer(name, score, player) for name in plain["owns"]),
                 tuple(map(Edition.from_plain, plain["editions"])),
-                tuple(map(str, plain["unmatched"])),
+                tuple(map(printable, plain["unmatched"])),
             )
 
 

@@ -103,6 +103,11 @@ def whole(value: object, most: int = 1_000_000) -> int:
     return value
 
 
+def printable(value: object) -> str:
+    """No font draws control characters, and half a surrogate pair cannot be printed."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", str(value))
+
+
 def _drawing(mark: Mark) -> tuple[object, ...]:
     return mark.kind, mark.pins, mark.text, mark.staff, mark.head is None, mark.head
 
@@ -128,5 +133,4 @@ def _name(value: Any) -> str:
 def _text(value: object) -> str:
     if not isinstance(value, str) or len(value) > LONGEST_TEXT:
         raise ValueError(f"a text is at most {LONGEST_TEXT} letters long")
-    # No font draws control characters, and half a surrogate pair cannot be printed.
-    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", value)
+    return printable(value)

@@ -26,11 +26,8 @@ TUNE = "C4:4 | D4:4 | E4:2 F4:2 | G4 A4 B4 C5"
 
 class Room:
     def __init__(self, folder, closing):
-        self.folder, self.closing, self.running = (
-            folder,
-            closing,
-            closing.enter_context(ExitStack()),
-        )
+        self.folder, self.closing = folder, closing
+        self.running = closing.enter_context(ExitStack())
         self.score = self.write("first", TUNE)
         self.section = Layer(self.score.id, 0, SECTION)
         self.start()
@@ -149,6 +146,23 @@ def test_the_rest_of_the_programme_is_taken_home_too(room):
     room.call(room.conductor.add, encore := room.write("encore", "C5:4"))
     room.join(ann := room.book("ann", ANN_KEY), encore).expect(room.score.piece())
     assert wait_until(lambda: ann.read(room.section)) == [bowing]
+
+
+def test_a_dropped_request_does_not_leave_a_later_piece_without_its_marks(room, monkeypatch):
+    monkeypatch.setattr("performer.marks.courier.IDLE_SECONDS", 0.05)
+    room.appoint(BEN, room.podium)
+    room.ask(BEN_KEY, {room.section: [bowing := stamp()]})
+    room.call(room.conductor.add, encore := room.write("encore", "C5:4"))
+    request, drops = room.request, [f"/marks/{room.score.id}"]
+
+    def bad_wifi(method, path, *rest):
+        if path in drops:
+            raise BattutaError(f"lost {drops.pop()}")
+        return request(method, path, *rest)
+
+    room.request = bad_wifi
+    room.join(ann := room.book("ann", ANN_KEY), encore).expect(room.score.piece())
+    assert (wait_until(lambda: ann.read(room.section)), drops) == ([bowing], [])
 
 
 def test_a_corrected_edition_takes_along_marks_that_the_conductor_had_never_seen(room):

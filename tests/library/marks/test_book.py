@@ -7,8 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from conductor.marks.leaders import Leaders
 from library.marks import bundle
-from library.marks.book import Book
+from library.marks.book import EDITION, KEY, LAYER, LEADER, LEADS, Book
+from library.marks.cuts import MADE, PLAYED, kept_cuts
 from library.store import Store
 from protocol.errors import BattutaError
 from protocol.marks.layer import SECTION, Layer
@@ -169,6 +171,19 @@ def test_a_backup_brings_back_the_key_and_not_what_was_erased_since(new_book):
     ann.write([(PRIVATE, mark.toggled("ann"))])
     bundle.restore(ann.store, records)
     assert standing(ann.read(PRIVATE)) == set()
+
+
+@given(st.sampled_from([KEY, EDITION, LEADS, LEADER, MADE, PLAYED, LAYER + SHARED.path]), JSON)
+def test_any_record_of_a_backup_is_refused_or_can_be_used(three_desks, kind, value):
+    book = three_desks[0][0]
+    book.adopt(ANN_KEY)
+    name = ANN if kind == LEADS else SCORE
+    book.store.delete(kind, name)
+    with contextlib.suppress(BattutaError):
+        bundle.restore(book.store, [(kind, name, value)])
+    assert kept_cuts(book.store, SCORE) == kept_cuts(book.store, SCORE, PLAYED) == ()
+    assert all(isinstance(section, str) for section in book.sections)
+    assert Leaders(book.store).describe([]) == []
 
 
 def test_a_backup_adds_to_the_marks_of_a_home_that_has_its_own(new_book):

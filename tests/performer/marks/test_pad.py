@@ -1,8 +1,6 @@
-import random
+import json
 import subprocess
 import sys
-import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -32,20 +30,13 @@ def showing(pad):
 
 
 def test_a_stand_killed_a_hundred_times_while_it_writes_loses_no_saved_mark(tmp_path):
-    def one_life(part):
-        command = [sys.executable, Path(__file__).with_name("scribbler.py"), tmp_path, SCORE]
-        with subprocess.Popen([*command, str(part)], stdout=subprocess.PIPE, text=True) as stand:
-            first = stand.stdout.readline()
-            time.sleep(random.Random(part).uniform(0, 0.012))
-            stand.kill()
-            return set((first + stand.stdout.read()).split("\n")[:-1])
-
-    with ThreadPoolExecutor(2) as two_stands_on_one_home:
-        lives = list(two_stands_on_one_home.map(one_life, range(100)))
+    script = Path(__file__).with_name("scribbler.py")
+    lives = json.loads(subprocess.check_output([sys.executable, script, tmp_path, SCORE, "100"]))
+    assert len(lives) == 100
     with closing(Store(tmp_path)) as store:
         assert store._run("PRAGMA integrity_check") == [("ok",)]
         for part, saved in enumerate(lives):
-            assert saved and saved <= standing(Book(store).read(Layer(SCORE, part, SECTION)))
+            assert saved and set(saved) <= standing(Book(store).read(Layer(SCORE, part, SECTION)))
 
 
 def test_on_a_full_disk_a_mark_shows_as_not_saved_until_there_is_room(pad):

@@ -28,7 +28,7 @@ export function mixPaints({ pencils, highlighters, highlighterOpacity }) {
 export function strokesOf(shapes, { kind, text }, { points, space }) {
   const [left, top] = points[0];
   const around = (stroke) => stroke.map(([x, y]) => [left + x * space, top + y * space]);
-  const half = (shapes.letterWidth * text.length) / 2;
+  const half = (shapes.letterWidth * [...text].length) / 2;
   if (kind === "text") return [around([[-half, 0], [half, 0]])];
   return kind === "stamp" ? (shapes.stamps.get(text) ?? []).map(around) : [smoothed(points, shapes.cornerDegrees)];
 }

@@ -4,6 +4,7 @@ import { button, choice, field, fill, h, hint, keypad, section, toggle } from ".
 import { ALPHABET, tag, tidyKey } from "./key.js";
 
 const LONGEST_TEXT = 120;
+const DOWNLOAD_MS = 60_000; // Safari asks first, and reads the file only then
 const SHOWN = { mine: "Mine", section: "The section's", conductor: "The conductor's" };
 // A paired pedal hides a tablet's keyboard, and these are most of what players write.
 const WORDS = ["rit.", "accel.", "a tempo", "cresc.", "dim.", "pizz.", "arco", "div.", "unis.", "solo", "mute", "in 2", "in 4", "V.S."];
@@ -32,6 +33,7 @@ export function renderLayers({ page, pad, courier, overlay, pencil, update }, bo
     podium && leaders(page),
     podium && cuts(page),
     courier.unmatched.length > 0 && section("With no place in this edition", courier.unmatched.map(hint)),
+    page.parts.length > 0 && paper(page, pad, courier, overlay),
     keySection(page, pad),
   );
 }
@@ -47,6 +49,27 @@ export function renderWords(done, body, close) {
   const usual = h("div.grid.wide", WORDS.map((words) => button(words, () => write(words))));
   fill(body, entry, button("Write", () => write(input.value), { kind: "primary" }), usual);
   input.focus();
+}
+
+function paper(page, pad, courier, overlay) {
+  const [{ score, parts }, shown] = [page.piece, new URLSearchParams(page.sheet.query)];
+  const save = (part) => async ({ currentTarget: pressed }) => {
+    const wishes = { part, hidden: [...overlay.hidden], transpose: shown.get("transpose") ?? 0, concert: shown.get("concert") };
+    pressed.disabled = true;
+    page.toast("making the PDF…");
+    try {
+      await courier.go();
+      const reply = await page.fetch(`/marks/${score}.pdf?${new URLSearchParams(wishes)}`, { headers: { "Battuta-Player": pad.key } });
+      const href = URL.createObjectURL(await reply.blob());
+      h("a", { href, download: decodeURIComponent(reply.headers.get("Battuta-File")) }).click();
+      setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MS);
+    } catch (error) {
+      page.toast(error.status ? error.message : "the conductor makes the PDF, and is out of reach");
+    }
+    pressed.disabled = false;
+  };
+  const each = () => h("div.grid.wide", page.parts.map((part) => button(parts[part], save(part))));
+  return page.parts.length > 1 ? section("Save as PDF", each()) : section("Paper", button("Save as PDF", save(page.part)));
 }
 
 function keySection(page, pad) {

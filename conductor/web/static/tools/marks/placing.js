@@ -77,7 +77,7 @@ export function traces(mark, part, line, letterWidth) {
     const drawn = mark.pins.every((pin) => pin[0] === bar && pin[1] === beat)
       ? line.bars.filter((box) => holds(box, bar)).map((box) => rigid(mark, line, staff, box))
       : runs(line).flatMap((run) => elastic(mark.pins, run, staff));
-    const half = Math.min(mark.text.length * letterWidth * staff.space, line.width) / 2;
+    const half = Math.min([...mark.text].length * letterWidth * staff.space, line.width) / 2;
     const inside = ([[x, y]]) => [[clamp(x, half, line.width - half), y]];
     return drawn.map((points) => ({ points: mark.kind === "text" && half ? inside(points) : points, space: staff.space }));
   });
