@@ -33,9 +33,17 @@ LEGEND: tuple[tuple[Colour, str, str], ...] = (
 )
 
 
-def save_picture(report: Report, score: Score, part: int, piece: Piece, path: Path) -> None:
+def save_picture(
+    report: Report, score: Score, part: int, piece: Piece, path: Path, transpose: int = 0
+) -> None:
     """A PNG of the lines that have a graded note."""
-    view = View(parts=(part,), width=WIDTH, height=MAX_PIXELS, density=WIDTH / View().width)
+    view = View(
+        parts=(part,),
+        width=WIDTH,
+        height=MAX_PIXELS,
+        density=WIDTH / View().width,
+        transpose=transpose,
+    )
     with Engraver() as engraver:
         music = engraver.open(score.path, piece, view, near=report.notes[0].quarter)
         chart = Chart(music.laid_out(complete=True).result(), piece.timeline)
