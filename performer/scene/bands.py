@@ -11,6 +11,7 @@ from performer.scene.signals import Samples
 
 DEFAULTS = np.array([0, 0, 0, 0, -1, 1], np.float32)  # y, thickness, hue, saturation, ...
 THINNEST_PX = 1.5
+_PRIMARIES = np.array([[0], [2], [-2]], np.float32)  # red, green and blue, in sixths of a turn
 
 
 class _Scratch(threading.local):
@@ -34,22 +35,26 @@ class _Scratch(threading.local):
 _scratch = _Scratch()
 
 
-def resampled(rows: Samples, edges: NDArray[np.floating]) -> tuple[Samples, Samples, Samples]:
-    """Each column's value, least and greatest. `edges` bound the columns, as sample indexes."""
+def _resampled(rows: Samples, edges: NDArray[np.floating]) -> Samples:
+    """The values at some sample indexes, which need not be whole. No line is drawn into a gap."""
     last = rows.shape[1] - 1
-    edges = np.clip(edges, 0, last)
+    edges = _within(edges, 0, last)
     before = edges.astype(np.intp)
+    steps = np.zeros_like(rows)
+    np.subtract(rows[:, 1:], rows[:, :-1], out=steps[:, :-1])
+    steps[np.isnan(steps)] = 0
     share = (edges - before).astype(np.float32)
-    left, right = rows[:, before], rows[:, np.minimum(before + 1, last)]
-    at_edges = left + (np.where(np.isnan(right), left, right) - left) * share
-    starts, ends = at_edges[:, :-1], at_edges[:, 1:]
-    # Joining each column to the next keeps a steep line whole.
-    low, high = np.fmin(starts, ends), np.fmax(starts, ends)
-    if before[-1] - before[0] > len(edges):  # several samples a column: lose no peak
-        inside = rows[:, : before[-1] + 1]
-        low = np.fmin(low, np.fmin.reduceat(inside, before[:-1], axis=1))
-        high = np.fmax(high, np.fmax.reduceat(inside, before[:-1], axis=1))
-    return starts, low, high
+    return np.asarray(rows.take(before, axis=1) + steps.take(before, axis=1) * share)
+
+
+def _extremes(row: Samples, at_edges: Samples, edges: NDArray[np.floating]) -> list[Samples]:
+    """Each column's greatest and least. Joining each to the next keeps a steep line whole."""
+    found = [pick(at_edges[:-1], at_edges[1:]) for pick in (np.fmax, np.fmin)]
+    if edges[-1] - edges[0] > len(edges):  # several samples a column: lose no peak
+        before = _within(edges, 0, len(row) - 1).astype(np.intp)
+        for pick, extreme in zip((np.fmax, np.fmin), found, strict=True):
+            pick(extreme, pick.reduceat(row[: before[-1] + 1], before[:-1]), out=extreme)
+    return found
 
 
 def draw_bands(
@@ -63,30 +68,41 @@ def draw_bands(
     alpha: float = 1.0,
     dark: bool = False,
 ) -> None:
-    """Draw a stack of graphs from column `left` on. A y of 1 is `reach` pixels above `middle`."""
+    """Draw a stack of graphs from column `left` on. A y of 1 is `reach` pixels above `middle`.
+
+    `edges` bound the columns, as sample indexes.
+    """
     if missing := -len(rows) % 6:
         rows = np.vstack((rows, np.repeat(DEFAULTS[-missing:, None], rows.shape[1], axis=1)))
-    value, low, high = resampled(rows, edges)
     clip = surface.get_clip()
-    ceiling, floor = max(middle - abs(reach), clip.top), min(middle + abs(reach), clip.bottom)
-    for first in range(0, len(rows), 6):
-        half = np.maximum(np.abs(high[first + 1] * reach), THINNEST_PX) / 2
+    ceiling, floor = max(middle - reach, clip.top), min(middle + reach, clip.bottom)
+    for six in rows.reshape(-1, 6, rows.shape[1]):
+        values = _resampled(six, edges)
+        high, low = _extremes(six[0], values[0], edges)
+        thickest, _ = _extremes(np.abs(six[1]), np.abs(values[1]), edges)
+        half = np.maximum(thickest * (reach / 2), THINNEST_PX / 2)
         # What runs off the graph stays at its edge: a wrong note must not vanish.
-        ends = middle - np.clip((low[first], high[first]), -1, 1) * reach
-        shown = ~np.isnan(value[first : first + 6].sum(axis=0))
-        top = np.where(shown, np.maximum(ends.min(axis=0) - half, ceiling), floor)
-        bottom = np.where(shown, np.minimum(ends.max(axis=0) + half, floor), ceiling)
-        hsba = np.clip(np.nan_to_num(value[first + 2 : first + 6]), -1, 1)
+        top = np.fmax(middle - _within(high, -1, 1) * reach - half, ceiling)
+        bottom = np.fmin(middle - _within(low, -1, 1) * reach + half, floor)
+        gaps = np.isnan(values[:, :-1].sum(axis=0))
+        bottom[gaps] = top[gaps]
+        hsba = _within(values[2:, :-1], -1, 1)
         _fill(surface, left, top, bottom, _rgb(hsba, dark), (hsba[3] + 1) * (127.5 * alpha))
+
+
+def _within(values: NDArray[np.floating], low: float, high: float) -> Samples:
+    """As `np.clip`, but quicker, and NaN becomes `low`."""
+    return np.asarray(np.fmin(np.fmax(values, low), high))
 
 
 def _rgb(hsba: Samples, dark: bool) -> NDArray[np.uint32]:
     saturation, brightness = (hsba[1:3] + 1) / 2
-    sixth = (np.array([[5], [3], [1]], np.float32) + hsba[0] * 3) % 6
-    rgb = brightness * (1 - saturation * np.clip(np.minimum(sixth, 4 - sixth), 0, 1))
+    # Each primary fades with the hue's distance from its own, the short way round.
+    away = np.abs(hsba[0] * 3 - _PRIMARIES)
+    rgb = brightness * (1 - saturation * _within(np.minimum(away, 6 - away) - 1, 0, 1))
     if dark:
         rgb += 1 - rgb.max(axis=0) - rgb.min(axis=0)  # the same hue, as light as it was dark
-    red, green, blue = (rgb * 255 + 0.5).astype(np.uint32)
+    red, green, blue = (rgb * 255 + 0.5).astype(np.int32).view(np.uint32)
     return np.asarray(red << 16 | green << 8 | blue)
 
 

@@ -84,7 +84,8 @@ class Interpreter:
             where = f"{label}, line {line}: "
             self._statements += 1
             if self._statements > MOST_STATEMENTS:
-                sender.error(f"{where}a script has at most {MOST_STATEMENTS:,} statements")
+                if self._statements == MOST_STATEMENTS + 1:  # and not by each script that loaded it
+                    sender.error(f"{where}a script has at most {MOST_STATEMENTS:,} statements")
                 return
             if fault:
                 sender.error(where + ": ".join(filter(None, (address[:200], fault))))

@@ -64,7 +64,7 @@ class Painter:
         self._fill(surface, shown, raster.for_dark_paper(ground) if dark else ground)
         deadline = thread_time() + LONGEST_FRAME_SECONDS
         for i, spot in enumerate(spots):
-            if i % 8 == 7 and thread_time() > deadline:
+            if i % 16 == 15 and thread_time() > deadline:
                 self._unfinished = True
                 break
             self._draw(surface, spot, shown)

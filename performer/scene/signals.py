@@ -55,7 +55,8 @@ class Signal:
         rows = np.zeros((len(self.components), length), np.float32)
         for row, terms in zip(rows, self.components, strict=True):
             for sign, source in terms:
-                row += sign * (sources[source] if isinstance(source, str) else source)
+                term = sources[source] if isinstance(source, str) else source
+                (np.add if sign > 0 else np.subtract)(row, term, out=row)
         return rows
 
 
@@ -105,5 +106,7 @@ class Ring:
     def read(self, length: int) -> Samples | float:
         if self.size <= 1:  # one value is a constant, however long the others are
             return float(self.values[0]) if len(self.values) else self.default
-        missing = np.full(max(length - len(self.values), 0), self.default, np.float32)
-        return np.concatenate((self.values[:length], missing))
+        if len(self.values) >= length:
+            return self.values[:length]
+        missing = np.full(length - len(self.values), self.default, np.float32)
+        return np.concatenate((self.values, missing))

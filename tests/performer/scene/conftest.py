@@ -1,0 +1,24 @@
+from contextlib import closing
+
+import pytest
+
+from performer.scene.studio import Studio
+from tests.performer.scene.bench import Bench
+
+
+@pytest.fixture(scope="session")
+def studio():
+    """One engraver's worker for all, started when a score or an SVG first needs it."""
+    with closing(Studio()) as shared:
+        yield shared
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "scene").mkdir()
+    return tmp_path / "scene"
+
+
+@pytest.fixture
+def bench(folder, studio):
+    return Bench(folder, studio=studio)
