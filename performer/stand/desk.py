@@ -43,7 +43,7 @@ class Desk:
     def ready(self) -> bool:
         """Whether the music that was asked for is on the screen, all of it."""
         folio, view = self.folio, self.view
-        if not (folio and view and folio.request in self._requests):
+        if not (folio and view and folio.request == self._requests[-1]):
             return False
         return all(folio.has(placed.line) for placed in view.lines)
 

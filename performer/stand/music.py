@@ -14,7 +14,7 @@ from protocol.transport import Position
 WARNING_BARS = 2
 BAR_MARGIN = 1.6  # staff spaces above and below the staves
 PINNED_SPACES = 8  # about the width of a clef and key: they are those of the bar beyond it
-BAR_TINT, ENTRY_TINT, CURSOR_TINT = 0.11, 0.22, 0.6
+BAR_TINT, DARK_BAR_TINT, ENTRY_TINT, CURSOR_TINT = 0.11, 0.17, 0.26, 0.6
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +56,7 @@ def moving_part(view: View) -> Rect:
 def draw_beneath(ui: Ui, view: View, position: Position) -> None:
     theme, count = ui.theme, rest_count(view)
     if rect := _bar_rect(view, view.played):
-        ui.box(rect, blend(theme.paper, theme.accent, BAR_TINT), 5)
+        ui.box(rect, blend(theme.paper, theme.accent, DARK_BAR_TINT if theme.dark else BAR_TINT), 5)
     entry = view.bar_at(count.entry) if count and count.warning and count.entry else None
     if rect := _bar_rect(view, entry):
         ui.box(rect, blend(theme.paper, theme.warn, ENTRY_TINT), 5)

@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from performer.feed import Status
 from performer.stand.settings import Settings
 
-LEFT, RIGHT = "start", "tap"  # the names of the actions
+LEFT, RIGHT, LOOK_AHEAD = "start", "tap", "ahead"  # the names of actions
+FOLLOWERS_JOBS = {LEFT: "follow", RIGHT: LOOK_AHEAD}  # instead, on a stand that may not cue
 DEFAULTS: Mapping[str, str] = {
     **dict.fromkeys(("left", "up", "page up", "space", "MIDI control 67"), LEFT),
     **dict.fromkeys(("right", "down", "page down", "return", "MIDI control 64"), RIGHT),
@@ -24,6 +26,11 @@ def pedal_jobs(settings: Settings) -> Mapping[str, str]:
     """The action of each pedal, by the name of its key or MIDI message."""
     jobs: Mapping[str, str] = settings.get("pedals", DEFAULTS)
     return jobs
+
+
+def jobs_in_force(settings: Settings, status: Status) -> Mapping[str, str]:
+    jobs = pedal_jobs(settings)
+    return jobs if status.may_cue else {key: FOLLOWERS_JOBS.get(j, j) for key, j in jobs.items()}
 
 
 @dataclass(slots=True)

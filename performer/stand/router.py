@@ -13,14 +13,13 @@ from performer.stand.gestures import Gestures
 from performer.stand.header import lock_rect
 from performer.stand.kit import Pointer, Touch
 from performer.stand.kit.touch import Hand
-from performer.stand.pedals import LEFT, RIGHT, Presses, pedal_jobs
+from performer.stand.pedals import LOOK_AHEAD, Presses, jobs_in_force, pedal_jobs
 
 if TYPE_CHECKING:
     from performer.stand.stand import Stand
 
 UNLOCK_SECONDS = 1.0
 WHEEL_STEP = 90  # points
-FOLLOWERS_PEDALS = {LEFT: "follow", RIGHT: "ahead"}  # for a stand that may not cue
 REPAINTING = (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED, pygame.WINDOWRESTORED)
 
 Owner = Callable[[Pointer], object]
@@ -73,7 +72,7 @@ class Router:
         for tool in reversed(stand.tools) if free else ():
             if stand.attempt(partial(tool.key, name), tool):
                 return
-        if job := pedal_jobs(stand.settings).get(name):
+        if job := jobs_in_force(stand.settings, stand.feed.status).get(name):
             self._pedal(job)
             return
         for action in list(stand.actions.values()) if not stand.screens else ():
@@ -110,11 +109,10 @@ class Router:
 
     def _pedal(self, job: str) -> None:
         stand = self._stand
-        if not stand.feed.status.may_cue and job in FOLLOWERS_PEDALS:
-            # In a concert a stray foot must not take the page away from the conductor.
-            job = "" if stand.locked else FOLLOWERS_PEDALS[job]
         action = stand.actions.get(job)
-        if action and action.offered:
+        # In a concert a stray foot must not take the page away from the conductor.
+        barred = stand.locked and job == LOOK_AHEAD and not stand.feed.status.may_cue
+        if action and action.offered and not barred:
             action.run()
 
     def _wheel(self, notches: float, now: float) -> None:

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from performer.feed import Contact, Moment
+from performer.feed import Contact, Moment, Status
 from performer.stand.music import rest_count
 from performer.stand.sheets.joining import code_entry
 from protocol.errors import BattutaError
@@ -29,10 +29,11 @@ class Watch:
         self._asked: str | None = None  # the advice with which a code was last asked for
         self._entry: Screen | None = None
         self._error = ""
+        self._status: Status | None = None
 
     def reset(self) -> None:
         """There is another feed."""
-        self._last = self._reported = None
+        self._last = self._reported = self._status = None
         self._first = False
 
     def before_layout(self) -> None:
@@ -61,6 +62,7 @@ class Watch:
                 stand.notify(self._error, 8.0)
         self._end_browsing(now)
         self._ask_for_code()
+        self._announce_link()
 
     def _turn_to(self, moment: Moment) -> None:
         stand, first, self._first = self._stand, self._first, False
@@ -104,6 +106,23 @@ class Watch:
             if self._entry not in stand.screens:
                 self._entry = code_entry(stand)
                 stand.open(self._entry)
+
+    def _announce_link(self) -> None:
+        """In a concert the top strip says enough: nothing may cover the music."""
+        stand, was = self._stand, self._status
+        self._status = stand.feed.status
+        if was and not stand.locked and (news := _news(was, self._status)):
+            stand.notify(news)
+
+
+def _news(was: Status, status: Status) -> str:
+    if was.contact is Contact.IN_STEP and status.contact is Contact.ON_ITS_OWN:
+        return "The conductor is out of reach. This stand goes on by itself."
+    if status.contact is not Contact.IN_STEP or status.may_cue == was.may_cue:
+        return ""
+    if status.may_cue:
+        return "You have the baton: your taps and pedals lead."
+    return "The conductor has the baton again."
 
 
 def _summoned(last: Moment, moment: Moment) -> bool:

@@ -10,7 +10,7 @@ from pygame import Rect
 from performer.stand.kit import Row, Screen, Scroll, Ui, columns, take_left, take_right, take_top
 from performer.stand.kit.theme import TARGET
 from performer.stand.kit.ui import ROW
-from performer.stand.pedals import pedal_jobs
+from performer.stand.pedals import jobs_in_force
 from performer.stand.preferences import ZOOM_STEP
 from performer.stand.tools import Action
 from performer.stand.view import Mode
@@ -120,7 +120,7 @@ class Keys(Screen):
     size = (780, 0)
 
     def __init__(self, stand: "Stand") -> None:
-        self._scroll, jobs = Scroll(), pedal_jobs(stand.settings)
+        self._scroll, jobs = Scroll(), jobs_in_force(stand.settings, stand.feed.status)
         self._lines: list[tuple[list[str], str]] = []
         for action in stand.actions.values():
             pedals = [key for key, job in jobs.items() if job == action.name]
@@ -154,7 +154,7 @@ class Keys(Screen):
 
 
 def _few(names: list[str]) -> list[str]:
-    """A pedal answers to many keys: name the arrow, and the one that a hand would use."""
+    """A pedal answers to many keys: name the first, and the one that a hand would use."""
     return names if len(names) <= 2 else [names[0], names[-1]]
 
 

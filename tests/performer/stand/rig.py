@@ -87,11 +87,11 @@ class Rig:
         self.feed.now += seconds
         return self.stand.frame(self.surface, self.feed.now)
 
-    def run(self, seconds):
+    def run(self, seconds, frame=FRAME):
         """The trace's rows. The engraver is given time to keep up, as it has in real time."""
         rows = []
-        for _ in range(round(seconds / FRAME)):
-            self.frame()
+        for _ in range(round(seconds / frame)):
+            self.frame(frame)
             if self.stand.desk.view:
                 self.until(self._drawn)
             rows.append(self.stand.row)
