@@ -74,6 +74,9 @@ class Receiver:
     """Puts changes and refreshes in order, and drops what was had already or comes too late."""
 
     def __init__(self, epoch: int = 0) -> None:
+        self._begin(epoch)
+
+    def _begin(self, epoch: int) -> None:
         self.epoch = epoch
         self._waiting: dict[tuple[int, bool], Delivery] = {}
         self._order: list[tuple[int, bool]] = []
@@ -94,12 +97,7 @@ class Receiver:
         if packet.epoch < self.epoch:
             return False
         if packet.epoch > self.epoch:
-            self.epoch, self._waiting, self._order, self._delivered = (
-                packet.epoch,
-                {},
-                [],
-                (-1, True),
-            )
+            self._begin(packet.epoch)
         first = packet.serial - len(packet.changes) + 1
         items = [Delivery(first + i, False, *change) for i, change in enumerate(packet.changes)]
         if packet.state is not None:
