@@ -18,6 +18,7 @@ from sound.synth import Samples
 Fill = Callable[[float, int], Samples]  # when the block's first frame sounds, and its frames
 Complain = Callable[[str], None]
 
+NO_CARD = "no sound card, so nothing will be heard"
 BLOCK_FRAMES = 1024
 FILE_RATE = 48_000
 CARD_BUFFER_SECONDS = 0.06  # rides out a busy frame, and is well within a cue's lead
@@ -52,9 +53,14 @@ class Card:
     def __init__(self, complain: Complain) -> None:
         self._complain, self._closing = complain, False
         try:
-            import sounddevice  # fails with OSError where there is no PortAudio
-
+            import sounddevice
+        except (ImportError, OSError):
+            raise BattutaError(f"{NO_CARD}: install PortAudio (libportaudio2)") from None
+        try:
             device = sounddevice.query_devices(kind="output")
+        except sounddevice.PortAudioError:
+            raise BattutaError(NO_CARD) from None
+        try:
             self.rate = float(device["default_samplerate"])
             self._stream = sounddevice.OutputStream(
                 samplerate=self.rate,
@@ -65,18 +71,20 @@ class Card:
                 callback=self._called,
                 finished_callback=self._finished,
             )
-        except Exception as error:  # PortAudioError cannot be named if the import fails
-            raise BattutaError(f"no sound card, so nothing will be heard ({error})") from None
+        except sounddevice.PortAudioError as error:
+            raise BattutaError(f"the sound card cannot be used ({error})") from None
         self._latency = float(self._stream.latency)
         self._times = FrameTimes(self.rate)
         self.ahead = self._latency + 2 * BLOCK_FRAMES / self.rate
 
     def start(self, fill: Fill) -> None:
+        import sounddevice
+
         self._fill = fill
         sys.setswitchinterval(min(sys.getswitchinterval(), SWITCH_SECONDS))
         try:
             self._stream.start()
-        except Exception as error:
+        except sounddevice.PortAudioError as error:
             raise BattutaError(f"the sound card will not start ({error})") from None
 
     def close(self) -> None:
