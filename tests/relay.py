@@ -18,7 +18,9 @@ class Relay:
         context = multiprocessing.get_context("spawn")
         self.address = ("127.0.0.1", free_port())
         self._packets, self._ready = context.RawValue("q"), context.Event()
-        arguments = (self.address[1], target_port, profile, seed, self._packets, self._ready)
+        self.cut_off = context.RawArray("b", 256)  # by the last number of a client's address
+        shared = (self._packets, self.cut_off, self._ready)
+        arguments = (self.address[1], target_port, profile, seed, *shared)
         self._process = context.Process(target=_serve, args=arguments, daemon=True)
 
     @property
@@ -36,14 +38,17 @@ class Relay:
         self._process.join()
 
 
-def _serve(port, target_port, profile, seed, packets, ready):
+def _serve(port, target_port, profile, seed, packets, cut_off, ready):
     loop = asyncio.SelectorEventLoop()
     rng, target = random.Random(seed), ("127.0.0.1", target_port)
     front, backs = network.udp_socket(port, "127.0.0.1"), {}
 
-    def carry(udp, datagram, to):
+    def in_range(client):
+        return not cut_off[int(client[0].rpartition(".")[2])]
+
+    def carry(udp, datagram, to, client):
         packets.value += 1
-        if (delay := profile.delay(rng)) is not None:
+        if in_range(client) and (delay := profile.delay(rng)) is not None:
             loop.call_later(delay, network.send, udp, datagram, to)
 
     def from_clients():
@@ -51,11 +56,11 @@ def _serve(port, target_port, profile, seed, packets, ready):
             if client not in backs:  # from the client's own host, as the conductor limits each
                 backs[client] = network.udp_socket(address=client[0])
                 loop.add_reader(backs[client], from_target, client)
-            carry(backs[client], datagram, target)
+            carry(backs[client], datagram, target, client)
 
     def from_target(client):
         for datagram, _ in network.waiting(backs[client]):
-            carry(front, datagram, client)
+            carry(front, datagram, client, client)
 
     async def pour(reader, writer):
         with suppress(OSError):
@@ -65,12 +70,11 @@ def _serve(port, target_port, profile, seed, packets, ready):
         writer.close()
 
     async def connect(reader, writer):
-        try:
-            far_reader, far_writer = await asyncio.open_connection(*target)
-        except OSError:
-            writer.close()
-        else:
-            await asyncio.gather(pour(reader, far_writer), pour(far_reader, writer))
+        with suppress(OSError):
+            if in_range(writer.get_extra_info("peername")):
+                far_reader, far_writer = await asyncio.open_connection(*target)
+                await asyncio.gather(pour(reader, far_writer), pour(far_reader, writer))
+        writer.close()
 
     loop.add_reader(front, from_clients)
     loop.run_until_complete(asyncio.start_server(connect, "127.0.0.1", port, backlog=1024))
