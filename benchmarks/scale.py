@@ -1,78 +1,144 @@
-"""One `battuta conduct` and many followers that run the real link, through the hall profile.
+"""One real `battuta conduct`, and many followers that reach it through the hall profile.
 
-Each follower has a loopback address of its own, which needs Linux. All share one machine clock,
-so a follower's error is known exactly. Packets are counted with no cues under way.
+Each follower is a stand's own link code, with a clock up to 50 ppm off and a socket on a loopback
+address of its own, which needs Linux. One loop drives them all and plays the air, in real time.
+When that loop falls behind, packets are later than the profile says, never sooner.
 """
 
 import argparse
 import os
 import random
 import resource
+import selectors
 import tempfile
-import time
+import threading
 from contextlib import ExitStack
 
 import numpy as np
 import psutil
 
 from library.store import Store
-from machine import clock
-from performer.link import Link
+from machine import clock, network
 from performer.link.remote import Remote
+from protocol.rehearsal import Rehearsal
 from tests.processes import Nodes, free_port, wait_until
-from tests.relay import Relay
-from tests.simulation import HALL
+from tests.simulation import HALL, Air, Host, SimulatedStand
 
 SCORE = "corpus:beethoven/opus18no1/movement1"
-JOINS_PER_SECOND = 15
+JOINING_AT_ONCE = 12  # each pings 50 times a second at first, and one core must play them all
 QUIET_SECONDS, CUES = 8, 12
 
 
+class Gateway(Host):
+    """The conductor as one stand sees it in the simulated air. Behind it is a real socket."""
+
+    rehearsal = Rehearsal()
+
+    def __init__(self, air, number, conductor):
+        super().__init__(air)
+        self.udp = network.udp_socket(address=f"127.1.{number // 250}.{number % 250 + 1}")
+        self.conductor = conductor
+
+    def receive(self, datagram, source):
+        network.send(self.udp, datagram, self.conductor)
+
+
+class TimedStand(SimulatedStand):
+    """Notes how long before its time each cue was heard."""
+
+    def __init__(self, air, gateway, ahead):
+        self.ahead, self.margins = ahead, []
+        super().__init__(air, gateway, skew=air.rng.uniform(-50e-6, 50e-6))
+
+    @property
+    def is_joining(self):
+        return not (self.follower.shown and self.follower.shown.clock.settled)
+
+    @property
+    def error(self):
+        return abs(self.follower.shown.clock.conductor_time(self.now()) - self.true_time)
+
+    @property
+    def true_time(self):
+        return self.air.time + self.ahead
+
+    def receive(self, datagram, source):
+        shown = self.follower.shown
+        before = shown and shown.state.transport
+        super().receive(datagram, source)
+        if before and (after := shown.state.transport) != before:
+            self.margins.append(after.legs[-1].begins - self.true_time)
+
+
+class Hall(ExitStack):
+    def __init__(self, conductor, ahead):
+        super().__init__()
+        self.conductor, self.ahead = conductor, ahead
+        self.air, self.stands = Air(HALL), []
+        self.air.time = clock.now()
+        self._selector = self.enter_context(selectors.DefaultSelector())
+
+    def fill(self, count):
+        while (joining := sum(s.is_joining for s in self.stands)) or len(self.stands) < count:
+            if joining < JOINING_AT_ONCE and len(self.stands) < count:
+                self._seat()
+            self.run(0.05)
+
+    def _seat(self):
+        gateway = Gateway(self.air, len(self.stands), self.conductor)
+        self.stands.append(stand := TimedStand(self.air, gateway, self.ahead))
+        udp = self.enter_context(gateway.udp)
+        self._selector.register(udp, selectors.EVENT_READ, (gateway.address, stand.address))
+
+    def run(self, seconds):
+        end = clock.now() + seconds
+        while clock.now() < end:
+            arrivals = [
+                (datagram, *key.data)
+                for key, _ in self._selector.select(0.001)
+                for datagram, _ in network.waiting(key.fileobj)
+            ]
+            self.air.run(clock.now() - self.air.time)
+            for datagram, gateway, stand in arrivals:
+                self.air.send(gateway, [(datagram, stand)])
+
+    def errors(self, seconds):
+        for _ in range(round(2 * seconds)):
+            self.run(0.5)
+            yield from (stand.error for stand in self.stands)
+
+    @property
+    def packets(self):
+        """Both ways, lost ones included."""
+        return sum(self.air.sent[stand.address] for stand in self.stands)
+
+
 def measure(count, nodes):
-    port = free_port()
-    conductor = nodes.start("conduct", SCORE, "--port", port, "--name", "Scale")
+    address = "127.0.0.1", free_port()
+    conductor = nodes.start("conduct", SCORE, "--port", address[1], "--name", "Scale")
     wait_until(lambda: "Conducting" in conductor.output)
     store, process = Store(nodes.folder / "conductor"), psutil.Process(conductor.pid)
     ahead = store.get("rehearsal", "Scale")["clock_offset"]
-    with ExitStack() as stack:
-        relay, remote = stack.enter_context(Relay(port, HALL)), stack.enter_context(Remote(store))
-        links, margins, errors = [], [], []
-        for index in range(count):
-            if index % 25 == 0:
-                home = Store(nodes.folder / f"stands-{index}")
-            address = f"127.1.{index // 250}.{index % 250 + 1}"
-            links.append(Link(home, conductor=relay.address, interface=address))
-            stack.callback(links[-1].close)
-            time.sleep(1 / JOINS_PER_SECOND)
-        wait_until(lambda: all(link.moment(clock.now()) for link in links))
-        time.sleep(4)
-
-        def sample(seconds):
-            for _ in range(round(2 * seconds)):
-                now = clock.now()
-                errors.extend(abs(link.moment(now).time - now - ahead) for link in links)
-                time.sleep(0.5)
-
-        def note_margin(link):
-            now = clock.now()
-            margins.append(link.moment(now).transport.legs[-1].begins - now - ahead)
-
-        began, cpu, packets = clock.now(), sum(process.cpu_times()[:2]), relay.packets
-        sample(QUIET_SECONDS)
-        packet_rate = (relay.packets - packets) / (clock.now() - began) / count
-        for link in links:
-            link.watch(lambda link=link: note_margin(link))
-        rng, sighting = random.Random(1), remote.find(None, ("127.0.0.1", port))
+    with Remote(store) as remote, Hall(address, ahead) as hall:
+        hall.fill(count)
+        began, cpu, packets = clock.now(), sum(process.cpu_times()[:2]), hall.packets
+        errors = list(hall.errors(QUIET_SECONDS))
+        packet_rate = (hall.packets - packets) / (clock.now() - began) / count
+        rng, sighting = random.Random(1), remote.find(None, address)
         for words in ["start", *(f"tempo {rng.randint(60, 160)}" for _ in range(CUES - 1))]:
-            remote.cue(sighting, words, clock.now())
-            sample(1)
+            cueing = threading.Thread(target=remote.cue, args=(sighting, words, clock.now()))
+            cueing.start()
+            errors += hall.errors(1)
+            cueing.join()
         share = (sum(process.cpu_times()[:2]) - cpu) / (clock.now() - began)
-        print(
-            f"{count:>6}{1000 * np.quantile(errors, 0.95):>14.2f}"
-            f"{f'{sum(m > 0 for m in margins)}/{CUES * count}':>14}{1000 * min(margins):>17.0f}"
-            f"{packet_rate:>11.1f}{share:>8.1%}{process.memory_info().rss / 1e6:>6.0f}",
-            flush=True,
-        )
+
+    margins = [margin for stand in hall.stands for margin in stand.margins]
+    print(
+        f"{count:>6}{1000 * np.quantile(errors, 0.95):>14.2f}"
+        f"{f'{sum(m > 0 for m in margins)}/{CUES * count}':>14}{1000 * min(margins):>17.0f}"
+        f"{packet_rate:>11.1f}{share:>8.1%}{process.memory_info().rss / 1e6:>6.0f}",
+        flush=True,
+    )
 
 
 def main():
@@ -82,6 +148,7 @@ def main():
     os.environ["BATTUTA_INTERFACE"] = "127.0.0.1"
     most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+    print("Targets at 150: 2 ms, every cue in time, 10 packets a second, 25% of a core, 200 MB")
     print("stands  p95 error ms  cues in time  least margin ms  packets/s     CPU    MB")
     for count in counts:
         with tempfile.TemporaryDirectory() as folder, Nodes(folder) as nodes:
