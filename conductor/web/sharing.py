@@ -110,11 +110,9 @@ class Claims:
             del self._held[next(iter(self._held))]
         if name not in held and not self._throttle.allows(client, now):
             raise web.HTTPTooManyRequests(text="Too many engravings were asked for at once.")
-        held.pop(name, None)
-        held[name] = make()
+        earlier, held[name] = held.pop(name, None), make()
+        if earlier is not None:
+            earlier.close()  # the engraver counts openings, and a client holds one
         if len(held) > CLAIMS_A_CLIENT:
-            oldest = next(iter(held))
-            dropped = held.pop(oldest)
-            if not any(oldest in others for others in self._held.values()):
-                dropped.close()
+            held.pop(next(iter(held))).close()
         return held[name]

@@ -58,14 +58,18 @@ class Engraver:
         self.close()
 
     def open(self, path: Path, piece: Piece, view: View, near: float = 0.0) -> Engraving:
-        """Start on a view of a piece, from the quarter `near`, unless it is open already."""
+        """Start on a view of a piece, from the quarter `near`, unless it is open already.
+
+        All who open one view share it, and it stays open until each of them has closed it.
+        """
         with self._changed:
             music = self._open.pop(key_of(piece, view), None)
             if music is None or music.closed or music.error:
                 music = Engraving(path, piece, view, near, self._changed, self._errand)
+            music.hold()
             self._open = {k: m for k, m in self._open.items() if not m.closed} | {music.key: music}
             if self._closed or len(self._open) > self._most_open:
-                self._open.pop(next(iter(self._open))).close()
+                self._open.pop(next(iter(self._open))).end()
             self._changed.notify_all()
             return music
 
@@ -77,7 +81,7 @@ class Engraver:
         with self._changed:
             self._closed = True
             for music in self._open.values():
-                music.close()
+                music.end()
             while self._errands:
                 self._errands.pop()[0].cancel()
             self._open.clear()

@@ -60,6 +60,7 @@ class Engraving:
         self.closed = False
         self.lines: list[Line] = []  # the best known of each, not yet laid end to end
         self._changed, self._errand = changed, errand
+        self._holders = 0
         self._busy: set[int] = set()  # lines that a worker has in hand; -1 is the plan
         self._need: Need | None = Need(Urgency.PLAN)
         self._signatures: dict[int, Future[bytes]] = {}
@@ -133,12 +134,20 @@ class Engraving:
         )
 
     def close(self) -> None:
-        """Stop working on it. Its layout and the pictures at hand stay."""
+        """Undo one `Engraver.open`. After the last, work stops; layout and pictures stay."""
         with self._changed:
-            self.closed = True
-            self._answer()
+            self._holders -= 1
+            if self._holders <= 0:
+                self.end()
 
     # The rest is for the `Engraver`, which holds the lock.
+
+    def hold(self) -> None:
+        self._holders += 1
+
+    def end(self) -> None:
+        self.closed = True
+        self._answer()
 
     @property
     def need(self) -> Need | None:

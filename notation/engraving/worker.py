@@ -55,7 +55,7 @@ class Worker:
             return self.process
 
     def call(self, job: str, *arguments: object, seconds: float = PATIENCE_SECONDS) -> Any:
-        """Run a function of `jobs`, or any `module:function`, in a new process if the last one died."""
+        """Run one of `jobs`, or any `module:function`, in a new process if the last one died."""
         process = self.start()
         assert process.stdin is not None and process.stdout is not None
         watchdog = threading.Timer(seconds, process.kill)

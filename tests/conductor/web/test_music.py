@@ -112,7 +112,7 @@ def test_what_is_needed_now_goes_first_and_no_client_queues_without_limit():
     asyncio.run(run())
 
 
-def test_a_restless_client_is_slowed_and_closes_only_what_nobody_else_holds():
+def test_a_restless_client_is_slowed_and_lets_go_of_its_oldest_engravings():
     claims, closed = Claims(), []
 
     def claim(who, name, now):
@@ -121,7 +121,7 @@ def test_a_restless_client_is_slowed_and_closes_only_what_nobody_else_holds():
     claim("steady", 0, 0.0)
     for name in range(CLAIMS_A_CLIENT + 3):
         claim("restless", name, float(name))
-    assert closed == [1, 2]
+    assert closed == [0, 1, 2]
     with pytest.raises(web.HTTPTooManyRequests):
         for name in range(100, 110):
             claim("restless", name, 50.0)

@@ -57,8 +57,16 @@ def test_the_line_at_the_cursor_comes_first_and_lines_keep_their_bars(engraver, 
     png = music.drawn(line.index).result(PATIENCE)
     assert Image.open(io.BytesIO(png)).size == (line.width, line.height)
     assert music.picture(line.index) == png
-    assert engraver.open(score.path, score.piece(), SMALL) is music
     music.close()
+
+
+def test_one_stand_does_not_close_the_engraving_of_another(engraver, score):
+    mine, theirs = (engraver.open(score.path, score.piece(), SMALL) for _ in range(2))
+    assert mine is theirs
+    mine.close()
+    assert theirs.drawn(0).result(PATIENCE) and not theirs.closed
+    theirs.close()
+    assert theirs.closed
 
 
 def test_the_cache_needs_no_worker_and_damage_in_it_is_mended(engraver, score, calls):
