@@ -7,11 +7,11 @@ Nor does it take the distances between staves, which must be the same in all til
 
 from lxml import etree
 
-from notation.engraving.elements import Element, number, serialised
+from notation.engraving.dynamics import settle_dynamics
+from notation.engraving.elements import MEI, Element, number, serialised
 from notation.engraving.excerpt import bar_id
 from notation.engraving.plan import Plan, rest_width
 
-MEI = "{http://www.music-encoding.org/ns/mei}"
 ID = "{http://www.w3.org/XML/1998/namespace}id"
 REST_MARGINS = 3.0  # spaces of a multi-bar rest's bar that the rest itself leaves free
 
@@ -24,9 +24,12 @@ def amend(mei: str, plan: Plan, slots: range) -> str:
     staves = list(root.iter(f"{MEI}staffDef"))
     for staff, gap in zip(staves[1:], plan.gaps, strict=False):
         staff.set("spacing", f"{round(2 * gap)}vu")
+    settle_dynamics([measures[bar_id(at)] for at in slots], plan, slots)
     for at in slots:
         if plan.slots[at].count > 1:
             _rest_on_all_staves(measures[bar_id(at)], plan, at)
+        if any(slot.count > 1 for slot in plan.slots[at : at + 2]):
+            _pad_words(measures[bar_id(at)])
     if changes := _key_changes(plan, slots):
         for definition in list(root.iter(f"{MEI}scoreDef"))[1:]:
             etree.strip_elements(definition, f"{MEI}keySig")
@@ -43,9 +46,13 @@ def _rest_on_all_staves(measure: Element, plan: Plan, at: int) -> None:
         layer = staff.find(f"{MEI}layer")
         layer = etree.SubElement(staff, f"{MEI}layer", n="1") if layer is None else layer
         layer.insert(0, etree.Element(f"{MEI}multiRest", num=str(slot.count), width=width))
-    # A tempo of 80 right beside a count of 2 would read as 802.
+
+
+def _pad_words(measure: Element) -> None:
+    """A tempo of 80 right beside a multi-bar rest's count of 2 would read as 802."""
     for words in measure.iterchildren(f"{MEI}tempo", f"{MEI}dir"):
-        etree.SubElement(words, f"{MEI}rend").text = 4 * "\N{NO-BREAK SPACE}"
+        if words.get("place") == "above" and words.find("*[@halign]") is None:
+            etree.SubElement(words, f"{MEI}rend").text = 4 * "\N{NO-BREAK SPACE}"
 
 
 def _key_changes(plan: Plan, slots: range) -> dict[int, dict[int, int]]:

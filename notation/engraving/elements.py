@@ -1,10 +1,12 @@
-"""Small helpers for MusicXML elements."""
+"""Small helpers for the elements of MusicXML and MEI."""
 
 import math
 
 from lxml import etree
 
 Element = etree._Element
+
+MEI = "{http://www.music-encoding.org/ns/mei}"
 
 
 def number(parent: Element, path: str, default: float = 0.0) -> float:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from notation.engraving.elements import Element, direction, remove, serialised
+from notation.engraving.elements import Element, direction, put, remove, serialised
 
 ON_NOTES = ("slur", "wavy-line")
 TAGS = (*ON_NOTES, "wedge", "dashes", "bracket", "octave-shift", "pedal")
@@ -41,6 +41,11 @@ def pair_up(ends: Iterable[End]) -> list[Spanner]:
     # Two voices may use one number at once, so an end looks for its other in its own voice first.
     pairs, loose = _pairs(ends, by_voice=True)
     across_voices, stray = _pairs(loose, by_voice=False)
+    for start, stop in list(across_voices):
+        # In one voice, these two have another line between them: each has lost its own end.
+        if start.element.tag not in ON_NOTES and _voice(start.element) == _voice(stop.element):
+            across_voices.remove((start, stop))
+            stray += [start, stop]
     for _, _, end in stray:
         if end.tag not in ("pedal", "wavy-line") or end.get("type") == "stop":
             remove(end)  # those two mean something by themselves
@@ -80,8 +85,12 @@ def reopen(measure: Element, spanner: Spanner) -> None:
     start = etree.fromstring(spanner.start)
     if start.tag in ON_NOTES:
         _mend_on_note(measure, spanner, start, 0)
-    else:
-        measure.insert(0, direction(start, spanner.placement, spanner.staff))
+        return
+    reopened = direction(start, spanner.placement, spanner.staff)
+    if start.tag == "dashes":  # verovio draws them only after words
+        reopened.insert(0, etree.Element("direction-type"))
+        put(reopened[0], "words", "\N{NO-BREAK SPACE}")
+    measure.insert(0, reopened)
 
 
 def close(measure: Element, spanner: Spanner) -> None:

@@ -88,18 +88,23 @@ def _tidy_direction(direction: Element) -> None:
         for words in direction.iter("words"):
             words.set("halign", "right")
     _close_brackets(direction)
-    if (
-        direction.find("*/metronome") is not None
-        and (first := direction.find("*/words")) is not None
-    ):
-        text = (first.text or "").rstrip()
-        first.text = text + "\N{NO-BREAK SPACE}" * (text[-1:] not in "([")  # a plain one is lost
+    _keep_spaces(direction)
     for sign in direction.findall("direction-type/*"):
         blank = sign.tag in ("words", "rehearsal") and not (sign.text or "").strip()
         if blank or sign.get("print-object") == "no":
             remove(sign)
     if direction.find("direction-type/*") is None or direction.get("print-object") == "no":
         remove(direction)
+
+
+def _keep_spaces(direction: Element) -> None:
+    """A plain space is lost between two runs of words, and before the metronome mark."""
+    said = [words for words in direction.iterfind("*/words") if (words.text or "").strip()]
+    texts = [words.text or "" for words in said]
+    after = " " if direction.find("*/metronome") is not None else ""
+    for words, text, following in zip(said, texts, [*texts[1:], after], strict=False):
+        if following and " " in (text[-1], following[0]) and text.rstrip()[-1] not in "([":
+            words.text = text.rstrip(" ") + "\N{NO-BREAK SPACE}"
 
 
 def _ends_bar(direction: Element) -> bool:
