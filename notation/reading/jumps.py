@@ -124,7 +124,9 @@ class _Section:
         bars, last = self.bars, self.span[-1]
         if bars[index].ends_section or index == last or post.way == Way.TO_CODA:
             return index
-        if not post.offset and index > self.span[0] and bars[index - 1].double:
+        before = bars[index - 1]
+        taken = any(other.way == Way.FINE for other in before.signposts)
+        if not post.offset and index > self.span[0] and before.double and not taken:
             meant = index - 1
         else:
             ahead = range(index + 1, min(index + EARLY_BARS, last) + 1)

@@ -6,7 +6,16 @@ from collections.abc import Sequence
 from notation.reading.text import folded, tidy
 from protocol.errors import BattutaError
 
-_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "1st": "1", "2nd": "2", "3rd": "3", "4th": "4"}
+_ROMAN = {
+    "i": "1",
+    "ii": "2",
+    "iii": "3",
+    "iv": "4",
+    "1st": "1",
+    "2nd": "2",
+    "3rd": "3",
+    "4th": "4",
+}
 
 
 def part_index(title: str, names: Sequence[str], name: str) -> int:

@@ -56,7 +56,8 @@ def signed_order(
 ) -> list[Step]:
     """The order that the score's own signs give."""
     walk = _Walk(bars, find_repeats(bars, warnings), find_jumps(bars, warnings), skip_repeats)
-    return _bounded(walk.steps())
+    # If every bar lies under a first ending, skipping the repeat would leave none.
+    return _bounded(walk.steps()) or [(index, "") for index in range(len(bars))]
 
 
 class _Walk:

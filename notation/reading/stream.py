@@ -80,7 +80,7 @@ def _measures(chunks: Iterable[bytes]) -> Iterator[Element]:
         events=("end",),
         tag="measure",
         encoding="utf-8",
-        resolve_entities=False,
+        resolve_entities="internal",  # there are none; with False, a stray one is not reported
         no_network=True,
         remove_blank_text=True,
         remove_comments=True,
