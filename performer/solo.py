@@ -23,11 +23,11 @@ class Solo:
 
     status = Status(Contact.ALONE, may_cue=True)
 
-    def __init__(self, score: ScoreFile) -> None:
+    def __init__(self, score: ScoreFile, settings: Iterable[str] = ()) -> None:
         self._path = score.path
         self._lock = threading.Lock()
         self._rehearsal = Rehearsal()
-        self._rehearsal.add(prepared(score))
+        self._rehearsal.add(prepared(score, settings))
         self._publish()
 
     @property
