@@ -71,7 +71,10 @@ class Feed(Protocol):
         """Give a cue of `protocol.cues`, timed at the gesture. Raises `BattutaError` if bad."""
 
     def choose(self, offer: str = "", code: str = "") -> None:
-        """Answer `CHOOSING` with an offer's id, or `NEEDS_CODE` with a code."""
+        """Join an offer by its id, or answer `NEEDS_CODE` with a code."""
+
+    def look_around(self) -> None:
+        """For a few seconds, offer other rehearsals in the status even while in step."""
 
     def report(self, *, part: str, ready: bool) -> None:
         """Say which part is on this stand and whether it is drawn, for the roster."""

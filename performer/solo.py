@@ -1,7 +1,7 @@
 """A stand that conducts itself, with no network."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -55,6 +55,9 @@ class Solo:
 
     def choose(self, offer: str = "", code: str = "") -> None:
         """Alone, there is nothing to choose."""
+
+    def look_around(self) -> None:
+        """Alone, we stay off the network."""
 
     def report(self, *, part: str, ready: bool) -> None:
         """Alone, there is no roster."""

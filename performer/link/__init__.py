@@ -1,7 +1,8 @@
 """The link to the conductor.
 
-`lookout`, `session` and `follower` are pure: datagrams and the time go in, datagrams come out.
-`node` gives them a socket and a thread, `fetching` gets files, and `remote` gives single cues.
+`follower`, with its `lookout`, `session` and `outbox`, is pure: datagrams and the time go in, and
+datagrams come out. `node` gives it a socket and a thread, and `fetching` gets files. `remote` gives
+single cues; `survey` and `diagnosis` are the doctor.
 """
 
 from performer.link.node import Link

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass
 
 from performer.feed import Contact, Status
 from performer.link.lookout import Lookout, Sighting, offers
+from performer.link.outbox import RESEND_SECONDS, Outbox
 from performer.link.session import Session
 from protocol import keys, wire
 from protocol.osc import MalformedError
@@ -16,9 +17,9 @@ from protocol.piece import Piece
 from protocol.stream import Packet
 from protocol.wire import Address, Outgoing
 
-CUE_RESEND_SECONDS, CUE_LIFE_SECONDS = 0.03, 1.5
 PREDECESSOR_SECONDS = 3.0  # between looks at a replaced conductor, which must hear of it
 COMPLAINT_SECONDS = 5.0
+LOOKING_SECONDS = 3.0
 SEARCH_ADVICE = (
     "Check that this tablet is on the conductor's Wi-Fi and that `battuta conduct` is running. "
     "If so, give its address with --conductor HOST:PORT, or run `battuta doctor`."
@@ -50,9 +51,9 @@ class Follower:
         self.piece: Piece | None = None  # of the state shown; whoever fetches it sets it
         self.on_topic: Callable[[str, bytes, float], None] = lambda *_: None
         self._secret, self._rng = secret, rng
-        self._pinged = self._looked_back = -math.inf
+        self._pinged = self._looked_back = self._looking_until = -math.inf
         self._predecessor: Address | None = None
-        self._cues: dict[int, tuple[float, float, wire.CueRequest]] = {}  # given, sent, request
+        self._cues = Outbox()
         self._refusal = ""
         self._complaint = (-math.inf, "")
 
@@ -74,40 +75,48 @@ class Follower:
                 Contact.SEARCHING, self.wishes.rehearsal or "", advice or SEARCH_ADVICE, others
             )
         name = wire.clipped(session.latest.pong.name)
+        others = tuple(o for o in offers(self.lookout.in_sight(now)) if o.id != session.latest.id)
         if session.is_silent(now):
-            others = offers([s for s in self.lookout.in_sight(now) if s.id != session.latest.id])
             if self.shown:
                 return Status(Contact.ON_ITS_OWN, name, advice, others)
             return Status(Contact.SEARCHING, name, advice or SEARCH_ADVICE, others)
         if self._needs_code(session):
-            return Status(Contact.NEEDS_CODE, name, REFUSALS.get(self._refusal, ""))
+            return Status(Contact.NEEDS_CODE, name, REFUSALS.get(self._refusal, ""), others)
         if not (session.is_ready and session.state):
             return Status(Contact.JOINING, name, advice)
         return Status(
             Contact.IN_STEP,
             name,
             advice,
+            others,
             error_ms=1000 * session.clock.error,
             loss=session.reception.loss,
             may_cue=session.state.baton == keys.stand_id(self.token),
         )
 
-    def choose(self, offer: str, code: str, now: float) -> None:
+    def look_around(self, now: float) -> None:
+        """Look for other rehearsals for a while. A stand that is in step otherwise saves the air."""
+        self._looking_until = now + LOOKING_SECONDS
+
+    def is_looking(self, now: float) -> bool:
+        return not self.session or self.session.is_silent(now) or now < self._looking_until
+
+    def choose(self, offer: str, code: str, now: float) -> list[Outgoing]:
+        chosen = next((s for s in self.lookout.in_sight(now) if s.id == offer), None)
+        out = self.farewell() if chosen else []
+        if chosen and self.shown and self.shown.latest.id != chosen.id:
+            self.wishes.code = ""  # one rehearsal's code is no business of another's
+        if chosen:
+            self._begin(chosen)
         if code:
             self.wishes.code, self._refusal = code, ""
-        for sighting in self.lookout.in_sight(now):
-            if sighting.id == offer:
-                self._begin(sighting)
+        return out
 
     def cue(self, words: str, at: float) -> None:
         """Send a cue as the holder of the baton, until it is answered."""
         if self.session and (time := self.session.clock.conductor_time(at)) is not None:
             cookie, nonce = self.session.latest.pong.cookie, self._rng.getrandbits(31)
-            self._cues[nonce] = (
-                at,
-                -math.inf,
-                wire.CueRequest(cookie, nonce, time, words, self.token),
-            )
+            self._cues.add(wire.CueRequest(cookie, nonce, time, words, self.token), at)
 
     def farewell(self) -> list[Outgoing]:
         if not self.session:
@@ -124,7 +133,7 @@ class Follower:
         for sent, address in self.lookout.unanswered(now):
             if session and address == home:
                 session.missed(sent)
-        out = self.lookout.probes(now, every=not session or session.is_silent(now), but=home)
+        out = self.lookout.probes(now, every=self.is_looking(now), but=home)
         if session is None:
             return out
         if now >= self._ping_due(session, now):
@@ -133,11 +142,15 @@ class Follower:
         if self._predecessor and now - self._looked_back > PREDECESSOR_SECONDS:
             self._looked_back = now
             out.append(self.lookout.ping(self._predecessor, now))
-        return out + self._cues_due(session.latest.address, now)
+        if self._cues.give_up(now):
+            self._complaint = now, "The conductor did not hear that cue."
+        if request := self._cues.due(now):
+            out.append((wire.encode(0.0, request), session.latest.address))
+        return out
 
     def next_due(self, now: float) -> float:
         if self.session is None or self._cues or self.session.is_silent(now):
-            return now + CUE_RESEND_SECONDS
+            return now + RESEND_SECONDS
         return self._ping_due(self.session, now)
 
     def receive(self, datagram: bytes, source: Address, now: float) -> list[Outgoing]:
@@ -186,19 +199,6 @@ class Follower:
             topics=" ".join(wishes.topics),
         )
         return [join]
-
-    def _cues_due(self, to: Address, now: float) -> list[Outgoing]:
-        """One at a time, so that they cannot overtake each other."""
-        for nonce, (given, sent, request) in list(self._cues.items()):
-            if now - given > CUE_LIFE_SECONDS:
-                del self._cues[nonce]
-                self._complaint = now, "The conductor did not hear that cue."
-            elif now - sent >= CUE_RESEND_SECONDS:
-                self._cues[nonce] = given, now, request
-                return [(wire.encode(0.0, request), to)]
-            else:
-                break
-        return []
 
     def _pick(self, now: float) -> None:
         wishes = self.wishes
@@ -275,8 +275,7 @@ class Follower:
             return [(wire.encode(0.0, *self._join(session)), session.latest.address)]
         elif isinstance(message, wire.Topic) and message.epoch == pong.epoch:
             self.on_topic(message.topic, message.payload, now)
-        elif isinstance(message, wire.CueReply) and message.nonce in self._cues:
-            del self._cues[message.nonce]
+        elif isinstance(message, wire.CueReply) and self._cues.answer(message.nonce):
             self._complaint = now, message.error
         elif isinstance(message, wire.Refusal) and message.proof == self._proof(pong):
             self._refusal = message.reason

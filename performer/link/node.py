@@ -27,7 +27,7 @@ from protocol.keys import stand_id
 from protocol.piece import Piece
 from protocol.state import State
 from protocol.steering import Steering
-from protocol.wire import Address
+from protocol.wire import Address, Outgoing
 
 if TYPE_CHECKING:
     from machine.discovery import Search
@@ -117,8 +117,11 @@ class Link:
 
     def choose(self, offer: str = "", code: str = "") -> None:
         with self._lock:
-            self._follower.choose(offer, code, clock.now())
+            self._send(self._follower.choose(offer, code, clock.now()))
         self._wake()
+
+    def look_around(self) -> None:
+        self._follower.look_around(clock.now())
 
     def report(self, *, part: str, ready: bool) -> None:
         self._follower.wishes.part, self._follower.wishes.ready = part, ready
@@ -168,6 +171,10 @@ class Link:
         with suppress(OSError):
             self._bell.send(b"!")
 
+    def _send(self, outgoing: list[Outgoing]) -> None:
+        for datagram, address in outgoing:
+            network.send(self._udp, datagram, address)
+
     def _hear(self, topic: str, payload: bytes, now: float) -> None:
         if listener := self._listeners.get(topic):
             listener(payload, now)
@@ -187,8 +194,7 @@ class Link:
                 self._keep_looking()
                 if any(key.fileobj is self._alarm for key, _ in selector.select(nap)):
                     self._alarm.recv(4096)
-            for datagram, address in self._follower.farewell():
-                network.send(self._udp, datagram, address)
+            self._send(self._follower.farewell())
         self._fetcher.close()
         self._seat_lock.release()
         if self._search:
@@ -199,13 +205,11 @@ class Link:
         follower = self._follower
         with self._lock:
             for datagram, source in network.waiting(self._udp):
-                for reply, address in follower.receive(datagram, source, clock.now()):
-                    network.send(self._udp, reply, address)
+                self._send(follower.receive(datagram, source, clock.now()))
             session = follower.session
             if session and session.latest.id == self._memory.get("offer"):
                 follower.wishes.code = follower.wishes.code or self._memory["code"]
-            for datagram, address in follower.due(now := clock.now()):
-                network.send(self._udp, datagram, address)
+            self._send(follower.due(now := clock.now()))
             status = follower.status(now)
             if self._fetcher.trouble and status.contact is Contact.IN_STEP:
                 status = replace(status, advice=self._fetcher.trouble)
@@ -236,10 +240,11 @@ class Link:
             threading.Thread(target=save, name="remember", daemon=True).start()
 
     def _keep_looking(self) -> None:
-        lost = self.status.contact in (Contact.SEARCHING, Contact.CHOOSING, Contact.ON_ITS_OWN)
+        follower = self._follower
+        looking = follower.is_looking(clock.now())
         if self._search:
-            self._search.insist(lost)
-        elif not self._follower.wishes.address or self.status.contact is Contact.ON_ITS_OWN:
+            self._search.insist(looking)
+        elif not follower.wishes.address or (looking and follower.shown):
             from machine.discovery import Search  # slow to import, and not always needed
 
             self._search = Search(self._found)

@@ -160,6 +160,23 @@ def test_namesakes_are_told_apart_and_the_player_chooses():
     assert [len(conductor.roster.seats) for conductor in conductors] == [0, 1]
 
 
+def test_a_player_moves_from_the_tutti_to_a_sectional_and_keeps_its_code_from_it():
+    air = Air(CLEAN)
+    tutti, sectional = SimulatedConductor(air, code="forte"), SimulatedConductor(air, key="b")
+    stand = SimulatedStand(air, tutti, code="forte")
+    air.run(1)
+    stand.discover(sectional)
+    air.run(10)
+    assert (stand.status.contact, stand.status.offers) == (Contact.IN_STEP, ())
+    stand.follower.look_around(stand.now())
+    air.run(1)
+    [offer] = stand.status.offers
+    air.send(stand.address, stand.follower.choose(offer.id, "", stand.now()))
+    air.run(2)
+    assert (len(tutti.roster.seats), len(sectional.roster.present(sectional.now()))) == (0, 1)
+    assert (stand.status.contact, stand.follower.wishes.code) == (Contact.IN_STEP, "")
+
+
 def test_doubled_reordered_cut_and_replayed_packets_move_no_stand():
     air, recorded = Air(), []
     earlier = SimulatedConductor(air)

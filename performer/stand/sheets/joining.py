@@ -45,6 +45,7 @@ class LinkSheet(Screen):
     def tick(self, now: float) -> None:
         if now - self._drawn > REFRESH_SECONDS:
             self._drawn = now
+            self._stand.feed.look_around()
             self._stand.redraw()
 
     def draw(self, ui: Ui) -> None:

@@ -58,6 +58,9 @@ class HandFeed:
     def choose(self, offer="", code=""):
         self.chosen.append(offer or code)
 
+    def look_around(self):
+        pass
+
     def report(self, *, part, ready):
         self.reports.append((part, ready))
 
