@@ -24,8 +24,8 @@ class SoundFont:
         try:
             import tinysoundfont
         except ImportError:
-            extra = "pip install 'battuta[soundfont]'"
-            raise BattutaError(f"{path}: a SoundFont needs an extra: {extra}") from None
+            cure = "pip install --no-deps tinysoundfont"
+            raise BattutaError(f"{path}: a SoundFont needs a player: {cure}") from None
         try:
             content = path.read_bytes()
         except OSError as error:

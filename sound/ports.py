@@ -98,6 +98,6 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except ImportError:
-        raise BattutaError("MIDI ports need an extra: pip install 'battuta[midi]'") from None
+        raise BattutaError("MIDI ports need a driver: pip install python-rtmidi") from None
     except Exception as error:  # each of mido's backends has a family of its own
         raise BattutaError(f"MIDI ports are not available ({error})") from None

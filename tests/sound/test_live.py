@@ -98,7 +98,7 @@ def test_the_first_port_is_an_instrument_and_not_the_loopback(studio):
 def test_without_a_backend_the_extra_is_named(studio, monkeypatch):
     monkeypatch.setenv("MIDO_BACKEND", "not_installed")
     mido.set_backend()
-    with pytest.raises(BattutaError, match=r"battuta\[midi\]"):
+    with pytest.raises(BattutaError, match="pip install python-rtmidi"):
         ports.open_input("", print)
 
 
