@@ -119,7 +119,8 @@ class Takes:
             self._release({take.audio, take.beats, take.grades})
 
     def uses(self, name: str) -> bool:
-        return bool(self.store.search(KIND, [(FILES, name)], "id", limit=1))
+        takes = self.store.containing(KIND, [name]).values()
+        return any(take.get(file) == name for take in takes for file in FILES)
 
     def _release(self, names: set[str]) -> None:
         for name in names:
