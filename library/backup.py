@@ -12,7 +12,8 @@ from pathlib import Path
 from tempfile import mkstemp
 from typing import Any
 
-from library import catalogue, keys, programmes, set_lists, versions
+from library import catalogue, keys, programmes, set_lists, takes, versions
+from library import index as search_index
 from library.cards import Card
 from library.marks import bundle
 from library.marks.book import LAYER
@@ -28,8 +29,8 @@ FORMAT = 1
 INDEX, FILES = "battuta-backup.json", "files/"
 LARGEST_INDEX = 128 << 20  # bytes: some 300,000 marks
 CHUNK = 1 << 20
-# What holds a key or a rehearsal's code, or is true only of this device just now.
-NEVER_COPIED = frozenset({keys.KIND, "link", "rehearsal", catalogue.REMOVED})
+# What holds a key or a rehearsal's code, is true only of this device, or is made again.
+NEVER_COPIED = frozenset({keys.KIND, "link", "rehearsal", catalogue.REMOVED, search_index.KIND})
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,11 +38,13 @@ class Tally:
     scores: int
     set_lists: int
     marks: int
+    takes: int
     keys: int
     damaged: tuple[str, ...] = ()  # files that were left out, by their score's title if any
 
     def __str__(self) -> str:
-        counts = counted(self.scores, "score"), counted(self.set_lists, "set list")
+        counts = [counted(self.scores, "score"), counted(self.set_lists, "set list")]
+        counts += [counted(self.takes, "take")] * bool(self.takes)
         return f"{', '.join(counts)} and {counted(self.marks, 'mark')}"
 
 
@@ -159,7 +162,8 @@ def _tally(records: list[Record], control: dict[str, str]) -> Tally:
     scores = sum(kind == catalogue.KIND and not value["replaced_by"] for kind, _, value in records)
     lists = sum(kind == set_lists.KIND and not value["deleted"] for kind, _, value in records)
     marks = (Mark.from_plain(value) for kind, _, value in records if kind.startswith(LAYER))
-    return Tally(scores, lists, sum(not mark.erased for mark in marks), len(control))
+    recorded = sum(kind == takes.KIND for kind, _, _ in records)
+    return Tally(scores, lists, sum(not mark.erased for mark in marks), recorded, len(control))
 
 
 def _is_backup(path: Path) -> bool:

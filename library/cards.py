@@ -62,6 +62,14 @@ class Card:
                 version=versions.read_version(plain["version"]),
             )
 
+    @classmethod
+    def from_store(cls, plain: dict[str, Any]) -> Self:
+        """Quicker than `from_plain`, because it was checked on its way in."""
+        versions.check_format(plain.pop("format"), FORMAT, "an entry in the library")
+        for name in ("parts", "instruments", "tags"):
+            plain[name] = tuple(plain[name])
+        return cls(**plain)
+
     def to_plain(self) -> dict[str, Any]:
         return {"format": FORMAT, **asdict(self)}
 

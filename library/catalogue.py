@@ -4,23 +4,15 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from library import versions
+from library import index, versions
 from library.cards import SHORT_ID, Card, plain_text, tidy_tags
 from library.store import Store
 from notation.reading.score import Score, file_content, read_score
-from notation.reading.text import folded
 from protocol.errors import BattutaError
 
 KIND = "score"
 # Removing a score clears this device only, and is remembered so that a sync does not undo it.
 REMOVED = "score removed"
-MOST_WORDS = 32
-_FIELDS = {
-    "title": "find.title",
-    "composer": "find.composer",
-    "instrument": "find.instruments",
-    "tag": "find.tags",
-}
 
 
 class Catalogue:
@@ -29,11 +21,11 @@ class Catalogue:
 
     def get(self, score_id: str) -> Card | None:
         plain = self.store.get(KIND, score_id)
-        return Card.from_plain(plain) if plain else None
+        return Card.from_store(plain) if plain else None
 
     def everything(self) -> list[Card]:
         """Also the editions that have been replaced."""
-        return [Card.from_plain(plain) for _, plain in sorted(self.store.all(KIND).items())]
+        return [Card.from_store(plain) for _, plain in sorted(self.store.all(KIND).items())]
 
     def search(
         self,
@@ -43,34 +35,22 @@ class Catalogue:
         composer: str = "",
         instruments: Iterable[str] = (),
         tags: Iterable[str] = (),
-        limit: int = -1,
+        limit: int | None = None,
     ) -> list[Card]:
-        """By title. Every word must occur, accents and case aside; a tag must match whole.
-
-        A word such as `composer:bach` looks in that detail alone.
-        """
-        wanted = [_wanted(word) for word in _words(words)]
-        wanted += [(("find.title",), word) for word in _words(title)]
-        wanted += [(("find.composer",), word) for word in _words(composer)]
-        wanted += [(("find.instruments",), _key(name)) for name in instruments]
-        wanted += [(("find.tags",), f",{_key(tag)},") for tag in tidy_tags(tags)]
-        if len(wanted) > MOST_WORDS:
-            raise BattutaError(f"a search has at most {MOST_WORDS} words")
-        found = self.store.search(
-            KIND, [*wanted, (("find.state",), "current")], "find.order", limit
-        )
-        return [Card.from_plain(plain) for plain in found]
+        """By title. Every word must occur, accents and case aside."""
+        wanted = index.terms(words, title, composer, instruments, tags)
+        ids = index.find(self.store, wanted)[:limit]
+        kept = self.store.some(KIND, ids)  # another process may just have removed one
+        return [Card.from_store(kept[name]) for name in ids if name in kept]
 
     def lookup(self, name: str) -> Card | None:
         """The score with this title, or this start of an id, or the only one with these words."""
-        if card := self.get(plain_text(name)):
-            return card
         found = []
         if re.fullmatch(f"[0-9a-fA-F]{{{SHORT_ID},64}}", name):
-            rows = self.store.search(KIND, [(("id",), name.lower())], "id")
-            found = [Card.from_plain(row) for row in rows if row["id"].startswith(name.lower())]
-        if not found and _words(name):
-            found = self.search(" ".join(_words(name)[:MOST_WORDS]))
+            rows = self.store.containing(KIND, [start := name.lower()])
+            found = [Card.from_store(row) for key, row in rows.items() if key.startswith(start)]
+        if not found and (words := index.split(name)[: index.MOST_WORDS]):
+            found = self.search(" ".join(words))
             found = [card for card in found if card.is_called(name)] or found
         if len(found) > 1:
             some = "; ".join(card.label for card in found[:5]) + ("; …" if found[5:] else "")
@@ -152,6 +132,7 @@ class Catalogue:
         """Only its card: the marks stay, and are there again if the same file is added."""
         with self.store.transaction():
             self.store.delete(KIND, card.id)
+            index.strike(self.store, card)
             self.store.put(REMOVED, card.id, True)
 
     def was_removed(self, score_id: str) -> bool:
@@ -168,31 +149,8 @@ class Catalogue:
         return self.put(replace(card, version=versions.advanced(card.version, self.store)))
 
     def put(self, card: Card) -> Card:
-        find = {
-            "title": _key(card.title),
-            "composer": _key(card.composer),
-            "instruments": _key(",".join(dict.fromkeys(card.parts + card.instruments))),
-            "tags": _key(f",{','.join(card.tags)},"),
-            "state": "replaced" if card.replaced_by else "current",
-            # So that No. 2 comes before No. 10.
-            "order": re.sub(r"\d+", lambda digits: digits[0].zfill(6), _key(card.title)),
-        }
         with self.store.transaction():
-            self.store.put(KIND, card.id, card.to_plain() | {"find": find})
+            self.store.put(KIND, card.id, card.to_plain())
             self.store.delete(REMOVED, card.id)
+            (index.strike if card.replaced_by else index.enter)(self.store, card)
         return card
-
-
-def _wanted(word: str) -> tuple[tuple[str, ...], str]:
-    detail, colon, text = word.partition(":")
-    if colon and text and detail in _FIELDS:
-        return (_FIELDS[detail],), text
-    return tuple(_FIELDS.values()), word
-
-
-def _key(text: str) -> str:
-    return folded(plain_text(text))
-
-
-def _words(text: str) -> list[str]:
-    return _key(text).replace(",", " ").split()

@@ -10,6 +10,7 @@ from library.catalogue import Catalogue
 from library.marks.editions import Moved, compare, replace_edition
 from library.set_lists import Item, SetList, SetLists
 from library.store import Store
+from library.takes import Takes
 from notation.reading.score import Score
 from protocol.errors import BattutaError
 
@@ -79,7 +80,8 @@ def remove_score(store: Store, card: Card) -> None:
             rest = [item for item in programme.items if item.score != card.id]
             kept.save(programme.name, rest, deleted=not rest)
         Catalogue(store).remove(card)
-    store.delete_file(card.id)
+    if not Takes(store).uses(card.id):  # a take is shown on its score
+        store.delete_file(card.id)
 
 
 def replace_score(store: Store, old: Card, arrival: Arrival) -> Moved:

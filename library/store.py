@@ -26,6 +26,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
 )
 BUSY_SECONDS = 10.0
 DATABASE = "battuta.sqlite"
+MOST_PARAMETERS = 900  # an older SQLite takes 999 in a statement
 
 
 def is_hash(name: str) -> bool:
@@ -62,8 +63,7 @@ class Store:
         return json.loads(rows[0][0]) if rows else default
 
     def all(self, kind: str) -> dict[str, Any]:
-        rows = self._run("SELECT key, value FROM records WHERE kind = ?", kind)
-        return {key: json.loads(value) for key, value in rows}
+        return self._where(kind)
 
     def since(self, kinds: Sequence[str], serial: int = 0) -> list[tuple[int, str, Any]]:
         """The serial, kind and value of each record written after the one with this serial."""
@@ -80,21 +80,18 @@ class Store:
         statement = "SELECT DISTINCT kind FROM records WHERE kind >= ? AND kind < ? ORDER BY kind"
         return [kind for (kind,) in self._run(statement, prefix, prefix + chr(sys.maxunicode))]
 
-    def search(
-        self, kind: str, wanted: Sequence[tuple[Sequence[str], str]], order: str, limit: int = -1
-    ) -> list[Any]:
-        """The values in which each wanted text occurs in one of its fields, sorted by a field."""
-        tests, values = ["kind = ?"], [kind]
-        for fields, text in wanted:
-            tests.append(" OR ".join(["instr(json_extract(value, ?), ?)"] * len(fields)))
-            values += [value for field in fields for value in (f"$.{field}", text)]
-        statement = (
-            f"SELECT value FROM records WHERE ({') AND ('.join(tests)})"
-            " ORDER BY json_extract(value, ?), key LIMIT ?"
-        )
-        return [
-            json.loads(value) for (value,) in self._run(statement, *values, f"$.{order}", limit)
-        ]
+    def some(self, kind: str, keys: Sequence[str]) -> dict[str, Any]:
+        """Those of these records that exist."""
+        found: dict[str, Any] = {}
+        for start in range(0, len(keys), MOST_PARAMETERS):
+            batch = keys[start : start + MOST_PARAMETERS]
+            found |= self._where(kind, f" AND key IN ({', '.join('?' * len(batch))})", *batch)
+        return found
+
+    def containing(self, kind: str, texts: Sequence[str]) -> dict[str, Any]:
+        """The records whose JSON holds every text: a quick sieve, to be followed by a true test."""
+        sieve = " AND instr(value, ?)" * len(texts)
+        return self._where(kind, sieve, *(json.dumps(text)[1:-1] for text in texts))
 
     def put(self, kind: str, key: str, value: object) -> None:
         statement = "INSERT OR REPLACE INTO records (kind, key, value) VALUES (?, ?, ?)"
@@ -158,6 +155,12 @@ class Store:
     def close(self) -> None:
         with self._lock:
             self._db.close()
+
+    def _where(self, kind: str, tests: str = "", *values: str) -> dict[str, Any]:
+        # As one document: handing over thousands of rows takes longer than finding them.
+        members = "group_concat(json_quote(key) || ':' || value)"
+        rows = self._run(f"SELECT {members} FROM records WHERE kind = ?{tests}", kind, *values)
+        return dict(json.loads(f"{{{rows[0][0] or ''}}}"))
 
     def _run(self, statement: str, *values: str | int) -> list[Any]:
         with self._lock, self._explained():

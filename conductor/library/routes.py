@@ -102,8 +102,10 @@ async def _grant(conductor: Conductor, librarian: Librarian, wish: object) -> di
         case {"keep": str(name)} if loose := conductor.score(name):
             await _aside(lambda: keep_score(store, loose))
             return {"said": f"{loose.title} is in the library"}
-        case {"remove": str(name)} if conductor.score(name):
-            raise BattutaError("a piece that is on the programme cannot be removed")
+        case {"remove": str(name)}:
+            card = await _aside(lambda: Catalogue(store).named(name))
+            if any(entry.piece.score == card.id for entry in conductor.programme):
+                raise BattutaError("a piece that is on the programme cannot be removed")
     return await _aside(lambda: wishes.grant(store, wish))
 
 

@@ -64,11 +64,7 @@ class LibraryTool(Tool):
         from library.shelving import open_item
 
         def prepare() -> Solo:
-            score, cues = open_item(self.stand.store, item)
-            solo = Solo(score)
-            for words in cues:
-                solo.cue(words)
-            return solo
+            return Solo(*open_item(self.stand.store, item))
 
         def show(solo: Solo) -> None:
             self._swap(solo)
