@@ -6,6 +6,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from types import ModuleType
 from typing import NoReturn
 
 from protocol.errors import BattutaError
@@ -66,13 +67,17 @@ def _dispatch(words: list[str]) -> int:
     if words[0] not in COMMANDS:
         raise BattutaError(f"no command {words[0]!r}: there are {', '.join(COMMANDS)}")
     command = importlib.import_module(f"battuta.commands.{words[0]}")
+    return int(command.run(parser_of(words[0], command).parse_args(words[1:])) or 0)
+
+
+def parser_of(name: str, command: ModuleType) -> Parser:
     parser = Parser(
-        prog=f"battuta {words[0]}",
+        prog=f"battuta {name}",
         description=command.__doc__,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     command.add_arguments(parser)
-    return int(command.run(parser.parse_args(words[1:])) or 0)
+    return parser
 
 
 def _overview() -> str:

@@ -95,7 +95,7 @@ class Follower:
         )
 
     def look_around(self, now: float) -> None:
-        """Look for other rehearsals for a while. A stand that is in step otherwise saves the air."""
+        """Look for other rehearsals for a while. In step, a stand otherwise saves the air."""
         self._looking_until = now + LOOKING_SECONDS
 
     def is_looking(self, now: float) -> bool:
