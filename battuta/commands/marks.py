@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from battuta.arguments import number
+from battuta.verbs import Verbs
 from protocol.errors import BattutaError
 from protocol.marks.layer import EVERY_PART, NAMES
 
@@ -23,19 +24,13 @@ SCORE = "a file, a title in the library, or corpus:"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    jobs = parser.add_subparsers(required=True, metavar="JOB")
-
-    def job(name: str, summary: str, example: str) -> argparse.ArgumentParser:
-        epilog = f"Example: battuta marks {name} {example}"
-        return jobs.add_parser(name, help=summary, description=summary, epilog=epilog)
-
-    listing = job("list", "the marks in a score, or how many each score has", "quartet.mxl")
+    verbs = Verbs(parser)
+    listing = verbs.add("list", _list, "list quartet.mxl")
     listing.add_argument("score", nargs="?", metavar="SCORE", help=SCORE)
     listing.add_argument("--part", help="a name or number (default: all)")
     listing.add_argument("--json", action="store_true")
-    listing.set_defaults(job=_list)
 
-    pdf = job("pdf", "print a part with its marks", "quartet.mxl --part viola --out viola.pdf")
+    pdf = verbs.add("pdf", _pdf, "pdf quartet.mxl --part viola --out viola.pdf")
     pdf.add_argument("score", metavar="SCORE", help=SCORE)
     pdf.add_argument("--part", help="a name or number (default: the one that you have marked)")
     pdf.add_argument("--out", type=Path, required=True, metavar="PDF")
@@ -43,16 +38,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     pdf.add_argument("--paper", type=str.lower, default="a4", choices=("a4", "letter"))
     pdf.add_argument("--zoom", type=number(0.5, 2), default=1, metavar="FACTOR")
     pdf.add_argument("--transpose", type=int, default=0, metavar="N", help="semitones up")
-    pdf.set_defaults(job=_pdf)
 
-    move = job("move", "carry marks to a corrected edition", "quartet.mxl corrected.mxl")
+    move = verbs.add("move", _move, "move quartet.mxl corrected.mxl")
     move.add_argument("old", metavar="OLD-SCORE")
     move.add_argument("new", metavar="NEW-SCORE")
-    move.set_defaults(job=_move)
 
-    key = job("key", "print your key, or use the one from another tablet", "")
+    key = verbs.add("key", _key, "key")
     key.add_argument("key", nargs="*", metavar="KEY")
-    key.set_defaults(job=_key)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -60,10 +52,11 @@ def run(args: argparse.Namespace) -> None:
     from library.store import Store
 
     with closing(Store()) as store:
-        args.job(args, Book(store))
+        args.action(args, Book(store))
 
 
 def _list(args: argparse.Namespace, book: "Book") -> None:
+    """List the marks in a score, or how many each score has."""
     from library.marks.editions import unmatched
     from library.sources import open_score
 
@@ -104,6 +97,7 @@ def _count(book: "Book", *, as_json: bool) -> None:
 
 
 def _pdf(args: argparse.Namespace, book: "Book") -> None:
+    """Print a part with its marks."""
     from library.marks.printing import Print
     from library.sources import open_score
     from machine.folders import write_whole
@@ -127,6 +121,7 @@ def _pdf(args: argparse.Namespace, book: "Book") -> None:
 
 
 def _move(args: argparse.Namespace, book: "Book") -> None:
+    """Carry marks to a corrected edition."""
     from library.marks.editions import replace_edition
     from library.sources import open_score
 
@@ -139,6 +134,7 @@ def _move(args: argparse.Namespace, book: "Book") -> None:
 
 
 def _key(args: argparse.Namespace, book: "Book") -> None:
+    """Print your key, or use the one from another tablet."""
     before = book.player and book.key
     if args.key:
         book.adopt("".join(args.key))

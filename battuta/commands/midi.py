@@ -7,12 +7,12 @@ Example:
 
 import argparse
 import math
-import sys
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
 from battuta import arguments
+from battuta.verbs import Verbs, tell
 from machine import clock
 from machine.trace import Trace
 from protocol.errors import BattutaError
@@ -22,21 +22,8 @@ from protocol.pacing import DEFAULT_ACCURACY
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    ends = parser.add_subparsers(required=True, metavar="send|receive|ports")
-
-    def end(
-        name: str, action: Callable[..., None], summary: str, example: str
-    ) -> argparse.ArgumentParser:
-        added = ends.add_parser(
-            name,
-            help=summary,
-            description=f"{summary[0].upper()}{summary[1:]}.\n\nExample:\n  battuta midi {example}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-        )
-        added.set_defaults(action=action)
-        return added
-
-    send = end("send", _send, "send a MIDI file or port", "send Roland --to 192.168.1.20:5004")
+    verbs = Verbs(parser)
+    send = verbs.add("send", _send, "send Roland --to 192.168.1.20:5004")
     send.add_argument("source", metavar="MIDI-FILE-OR-PORT", help="part of a port's name will do")
     send.add_argument("--to", type=arguments.address, required=True, metavar="HOST:PORT")
     send.add_argument(
@@ -48,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     arguments.add_trace(send)
 
-    receive = end("receive", _receive, "play what a sender sends", "receive --port 5004")
+    receive = verbs.add("receive", _receive, "receive --port 5004")
     receive.add_argument("--port", type=arguments.port, required=True, metavar="N")
     receive.add_argument(
         "--from", dest="sender", metavar="HOST", help="take only this sender (default: the first)"
@@ -68,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_seconds(receive)
     arguments.add_trace(receive)
 
-    end("ports", _ports, "list the MIDI ports", "ports")
+    verbs.add("ports", _ports, "ports")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -77,6 +64,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _send(args: argparse.Namespace, opened: ExitStack) -> None:
+    """Send a MIDI file or port."""
     from machine import network
     from sound import midi_udp
     from sound.relay import Transmitter
@@ -88,17 +76,18 @@ def _send(args: argparse.Namespace, opened: ExitStack) -> None:
     transmitter = Transmitter(args.source, args.accuracy, _tracer(args.trace, opened))
     opened.callback(transmitter.close)
     length = f" ({transmitter.seconds:.0f} s)" if transmitter.seconds else ""
-    _say(f"sending {transmitter.name}{length} to {to[0]}:{to[1]}")
-    midi_udp.send(transmitter, udp, to, _say)
+    tell(f"sending {transmitter.name}{length} to {to[0]}:{to[1]}")
+    midi_udp.send(transmitter, udp, to, tell)
 
 
 def _receive(args: argparse.Namespace, opened: ExitStack) -> None:
+    """Play what a sender sends."""
     from machine import network
     from sound import midi_udp
     from sound.relay import Playout
 
     until = clock.now() + (math.inf if args.seconds is None else args.seconds)
-    pairing = midi_udp.Pairing(args.sender and network.resolve(args.sender), _say)
+    pairing = midi_udp.Pairing(args.sender and network.resolve(args.sender), tell)
     network.udp_socket(args.port).close()  # fail before a WAV file is overwritten
     perform, trace = _performer(args, opened), _tracer(args.trace, opened)
 
@@ -109,7 +98,7 @@ def _receive(args: argparse.Namespace, opened: ExitStack) -> None:
 
     playout = opened.enter_context(closing(Playout(args.buffer / 1000, play)))
     udp = opened.enter_context(network.udp_socket(args.port))
-    _say(f"listening on {network.addresses()[0]}:{udp.getsockname()[1]}")
+    tell(f"listening on {network.addresses()[0]}:{udp.getsockname()[1]}")
     midi_udp.receive(playout, udp, pairing, until)
 
 
@@ -117,18 +106,19 @@ def _performer(args: argparse.Namespace, opened: ExitStack) -> Callable[[list[Ti
     if args.out is not None:
         from sound import ports
 
-        port = opened.enter_context(closing(ports.open_output(args.out, _say)))
+        port = opened.enter_context(closing(ports.open_output(args.out, tell)))
         return lambda due: port.send(message for _, message in due)
 
     from sound.speaker import Outputs, Speaker
 
-    speaker = Speaker(Outputs(args.headless, args.wav, args.soundfont), _say)
+    speaker = Speaker(Outputs(args.headless, args.wav, args.soundfont), tell)
     opened.callback(speaker.close)
     speaker.wake()
     return speaker.perform
 
 
 def _ports(args: argparse.Namespace, opened: ExitStack) -> None:
+    """List the MIDI ports."""
     from sound import ports
 
     rows = [f"in   {name}" for name in ports.input_names()]
@@ -141,7 +131,3 @@ def _tracer(path: Path | None, opened: ExitStack) -> Callable[[bytes], None]:
         return lambda message: None
     trace = opened.enter_context(closing(Trace(path)))
     return lambda message: trace.write({"t": clock.now(), "midi": list(message)})
-
-
-def _say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)

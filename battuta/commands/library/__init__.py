@@ -12,7 +12,7 @@ import argparse
 from contextlib import closing
 
 from battuta.commands.library import backups, remotes, scores, set_lists
-from battuta.commands.library.verbs import Verbs
+from battuta.verbs import Verbs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

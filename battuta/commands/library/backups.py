@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from battuta.commands.library.verbs import Verbs, tell
+from battuta.verbs import Verbs, tell
 
 if TYPE_CHECKING:
     from library.store import Store

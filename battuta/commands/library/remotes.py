@@ -7,7 +7,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from battuta.commands.library.scores import add_each, add_labels
-from battuta.commands.library.verbs import Verbs, print_table, tell
+from battuta.verbs import Verbs, print_table, tell
 from protocol.errors import BattutaError
 
 if TYPE_CHECKING:

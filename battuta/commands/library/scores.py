@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from battuta.commands.library.verbs import Verbs, print_table, tell
+from battuta.verbs import Verbs, print_table, tell
 from protocol.errors import BattutaError
 
 if TYPE_CHECKING:

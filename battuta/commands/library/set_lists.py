@@ -4,7 +4,7 @@ import argparse
 import json
 from typing import TYPE_CHECKING
 
-from battuta.commands.library.verbs import Verbs, print_table, tell
+from battuta.verbs import Verbs, print_table, tell
 
 if TYPE_CHECKING:
     from library.set_lists import SetList

@@ -1,30 +1,27 @@
-"""What the library's subcommands share: how they are declared, and how they print."""
+"""What commands with several verbs share: how those are declared, and how they print."""
 
 import argparse
 import inspect
 import sys
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from library.store import Store
-
-Action = Callable[["Store", argparse.Namespace], int | None]
+Action = Callable[..., int | None]
 WIDEST_COLUMN = 56  # letters
 
 
 class Verbs:
     def __init__(self, parser: argparse.ArgumentParser, *, required: bool = True) -> None:
+        self._command = " ".join(parser.prog.split()[:2])
         self._verbs = parser.add_subparsers(required=required, metavar="VERB")
 
     def add(self, name: str, action: Action, example: str) -> argparse.ArgumentParser:
-        """The action's docstring is its help."""
+        """The action's docstring is its help, and parsing leaves it in `args.action`."""
         text = inspect.getdoc(action) or ""
         summary = text.partition("\n")[0].rstrip(".")
         parser: argparse.ArgumentParser = self._verbs.add_parser(
             name,
             help=summary[:1].lower() + summary[1:],
-            description=f"{text}\n\nExample:\n  battuta library {example}",
+            description=f"{text}\n\nExample:\n  {self._command} {example}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         parser.set_defaults(action=action)
