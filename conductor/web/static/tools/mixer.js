@@ -4,6 +4,7 @@ import { fill, h, hint, section, slider, toggle } from "../ui/widgets.js";
 import { LEVELS, clickControls } from "./click/controls.js";
 
 const POLL_MS = 1000; // players come and go, and there may be a second podium
+const WHERE = "the conductor's computer";
 const CLICK_SETTINGS = { mode: "click", subdivide: "subdivide", level: "click_level" };
 
 export function equip(page) {
@@ -12,7 +13,7 @@ export function equip(page) {
 }
 
 function open(page, body) {
-  let [shown, queue, waiting] = ["", Promise.resolve(), 0];
+  let [shown, queue, waiting] = [null, Promise.resolve(), 0];
 
   // One request at a time, so that a fader ends where the finger left it.
   function ask(change) {
@@ -25,10 +26,11 @@ function open(page, body) {
   }
 
   function show(mixer, change) {
-    const known = shown === (shown = JSON.stringify(mixer));
-    // Drawing it anew would take a fader from under the finger.
-    const faded = change && ("level" in change || "click_level" in change);
-    if (!known && !faded) fill(body, controls(mixer, ask));
+    // Our own change of a level must not draw it anew, and take the fader from under the finger.
+    const telling = (key, value) => (change && key.endsWith("level") ? null : value);
+    const same = JSON.stringify(mixer, telling) === JSON.stringify(shown, telling);
+    if (!same) fill(body, controls(mixer, ask));
+    shown = mixer;
   }
 
   ask();
@@ -45,8 +47,8 @@ function controls(mixer, ask) {
       slider(`Volume of ${name}`, LEVELS, level, (level) => ask({ part, level })),
     );
   return [
-    trouble ? h("p.trouble", `On the conductor's computer: ${trouble}`) : hint("This sounds on the conductor's computer."),
-    clickControls({ mode, subdivide, level }, (name, value) => ask({ [CLICK_SETTINGS[name]]: value })),
+    trouble ? h("p.trouble", `On ${WHERE}: ${trouble}`) : hint(`This sounds on ${WHERE}.`),
+    clickControls({ mode, subdivide, level }, (name, to) => ask({ [CLICK_SETTINGS[name]]: to })),
     section(
       "Parts",
       toggle("Play whoever is absent", mixer.absent, (absent) => ask({ absent })),

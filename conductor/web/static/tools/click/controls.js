@@ -9,8 +9,9 @@ export const LEVELS = [0, 1, 0.05];
 /** `change` is given the name of the setting and its new value. */
 export function clickControls({ mode, subdivide, level }, change) {
   const set = (name) => (value) => change(name, value);
+  const volume = slider("Volume", LEVELS, level, set("level"));
   return [
-    section("Click", choice(MODES, mode, set("mode")), slider("Volume", LEVELS, level, set("level"))),
+    section("Click", choice(MODES, mode, set("mode")), volume),
     section("Clicks a beat", choice(SUBDIVISIONS, subdivide, set("subdivide"))),
   ];
 }

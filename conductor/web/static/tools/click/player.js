@@ -48,7 +48,8 @@ export class Player {
     if (heard === null) return;
     const soonest = heard + context.currentTime - contextTime;
     const positionAt = (time) => page.position(time);
-    const due = this.#metronome.strokes(positionAt, soonest, soonest + AHEAD_SECONDS, this.settings);
+    const latest = soonest + AHEAD_SECONDS;
+    const due = this.#metronome.strokes(positionAt, soonest, latest, this.settings);
     for (const { time, stroke } of due) {
       const source = new AudioBufferSourceNode(context, { buffer: this.#sounds[stroke] });
       const fader = new GainNode(context, { gain: this.settings.level });

@@ -18,11 +18,13 @@ export class Metronome {
     let time = this.#until > from && this.#until < to + 1 ? this.#until : from;
     for (; time < to; time += STEP_SECONDS) {
       const at = positionAt(time);
-      const pulse = at?.counting ? counted(at) : at?.playing && mode === "always" && played(at, subdivide);
+      const wanted = at?.playing && mode === "always";
+      const pulse = at?.counting ? counted(at) : wanted && played(at, subdivide);
       if (!pulse || pulse.age > LATE_SECONDS) continue;
       const began = time - pulse.age;
-      const again = pulse.name === this.#last?.name;
-      if (again && Math.abs(began - this.#last.began) < pulse.seconds / 2) continue;
+      // The end of a loop and its start are two pulses at one instant.
+      const nearest = pulse.name === this.#last?.name ? pulse.seconds / 2 : STEP_SECONDS;
+      if (Math.abs(began - this.#last?.began) < nearest) continue;
       this.#last = { name: pulse.name, began };
       found.push({ time: began, stroke: pulse.stroke });
     }
