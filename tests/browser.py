@@ -19,8 +19,11 @@ import pytest
 from battuta import features
 from conductor.node import Conductor
 from conductor.thread import ConductorThread
+from conductor.web import live
+from conductor.web.music import PRESS
 from library.sources import open_score
 from library.store import Store
+from notation.engraving.client import Engraver
 
 IPAD, IPAD_WIDE, PHONE = (820, 1180), (1180, 820), (390, 844)
 HOST = "hall.local"
@@ -30,6 +33,7 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-gpu",  # imitating one costs several times the processor time
     "--no-first-run",
     "--disable-quic",
     "--no-proxy-server",
@@ -66,7 +70,9 @@ def chromium():
 
 
 @pytest.fixture
-def hall(chromium, tmp_path):
+def hall(chromium, tmp_path, monkeypatch):
+    for limit in ("STALE_CUE_SECONDS", "SILENCE_SECONDS"):  # a busy machine is not bad Wi-Fi
+        monkeypatch.setattr(live, limit, PATIENCE_SECONDS)
     with Hall(chromium, Store(tmp_path / "conductor")) as hall:
         yield hall
     assert not hall.errors
@@ -99,6 +105,12 @@ def default_flags():
     return parser.parse_args([])
 
 
+@cache
+def engraver():
+    """One for every hall: its worker takes longer to start than most tests to run."""
+    return Engraver()
+
+
 class Hall:
     """A conductor with every feature, and the pages that are open on it."""
 
@@ -121,6 +133,9 @@ class Hall:
             self.conductor.add(open_score(str(score)))
         features.call("equip_conductor", default_flags(), self.conductor)
         self.call = self._running.enter_context(ConductorThread(self.conductor)).call
+        press = self.conductor.app[PRESS]
+        press.engraver = engraver()
+        self._running.callback(self.call, setattr, press, "engraver", None)
         self.url = f"http://{HOST}:{self.conductor.port}"
 
     def stop(self):

@@ -84,9 +84,7 @@ class Hub:
         self._conductor = conductor
         self._joined: set[_Browser] = set()
         self._sockets: Counter[str | None] = Counter()
-        self._seats: dict[
-            str | None, list[str]
-        ] = {}  # by host, the one that joined last at the end
+        self._seats: dict[str | None, list[str]] = {}  # by host, the latest to join last
 
     @public
     async def serve(self, request: web.Request) -> web.StreamResponse:
@@ -184,6 +182,8 @@ class Hub:
                 roster.report(browser.stand, now, _report(message))
             case "leave":
                 roster.leave(browser.stand)
+            case "forget" if browser.podium:
+                roster.leave(str(message["stand"]))
         return None
 
     def _obey(self, browser: _Browser, cue: Message, now: float) -> str:

@@ -52,14 +52,14 @@ async def layout_of(request: web.Request) -> Layout:
 class Press:
     def __init__(self, conductor: Conductor) -> None:
         self._conductor = conductor
-        self._engraver: Engraver | None = None  # made when the first browser asks
+        self.engraver: Engraver | None = None  # made when the first browser asks
         self._workers = min(os.cpu_count() or 1, MOST_WORKERS)
         self._answers, self._claims, self._turns = Answers(), Claims(), Turns(self._workers)
 
     async def running(self, _: web.Application) -> AsyncIterator[None]:
         yield
-        if self._engraver:
-            await asyncio.to_thread(self._engraver.close)
+        if self.engraver:
+            await asyncio.to_thread(self.engraver.close)
 
     async def layout(self, request: web.Request) -> web.Response:
         piece, view = self.meant(request)
@@ -77,7 +77,7 @@ class Press:
             return await self._answers.get(name, lambda: _packed(_plan(music.key, view, layout)))
 
         packed = self._answers.ready((piece.id, view, ())) or await self._in_turn(request, make)
-        # Every browser takes gzip, and unpacking a symphony for anybody else would hold up the loop.
+        # Every browser takes gzip, and unpacking it for anybody else would hold up the loop.
         headers = {"Content-Encoding": "gzip", "Cache-Control": "no-store"}
         return web.Response(body=packed, content_type="application/json", headers=headers)
 
@@ -117,7 +117,7 @@ class Press:
     def open(self, request: web.Request, piece: Piece, view: View, near: float = 0) -> "Engraving":
         from notation.engraving.client import Engraver
 
-        engraver = self._engraver = self._engraver or Engraver(self._workers, most_open=MOST_OPEN)
+        engraver = self.engraver = self.engraver or Engraver(self._workers, most_open=MOST_OPEN)
         path = self._conductor.store.file(piece.score)
         client, now = self._client(request), self._conductor.now()
         return self._claims.claim(

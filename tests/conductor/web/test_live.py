@@ -43,11 +43,13 @@ def test_only_the_podium_cues_and_hears_the_roster(served):
         assert "no bar" in await podium.cue("goto Z")
         (seat,) = (await podium.next("roster"))["roster"]
         assert (seat["name"], seat["ready"], seat["loss"]) == ("Desk 3", True, 1)
+        await stand.send("forget", stand=seat["id"])
         await stand.send("ping", sent=1)
         assert (await stand.next("roster", "pong"))["type"] == "pong"
 
     talk(served, conversation)
     assert not served.position().leg.playing
+    assert served.conductor.roster.seats
 
 
 def test_a_cue_that_was_held_up_on_the_way_is_not_given(served):

@@ -1,13 +1,15 @@
 """The podium, by touch, in Chromium, outside a secure context."""
 
+import re
 from xml.sax.saxutils import escape
 
 import pytest
 
+from conductor.roster import Report
 from tests.browser import HOST, IPAD, IPAD_WIDE, PHONE, SHOWS_MUSIC, sees, touch, until
 from tests.conductor.web.music import HORN, overture
 from tests.conductor.web.relay import Relay
-from tests.scores import write_score
+from tests.scores import direction, write_score
 
 MARKUP = "<img src=x onerror=document.title='bad'>"
 
@@ -80,7 +82,7 @@ def test_tempo_beats_fermatas_and_repeats(hall, tmp_path):
     ]:
         touch(podium, *presses)
         until(lambda wanted=(imposed, tempo): (leg(hall).imposed, leg(hall).tempo) == wanted)
-    touch(podium, "Tempo", "2")
+    touch(podium, "Tempo", "in 2")
     podium.get_by_role("switch", name="Wait at each").tap()
     touch(podium, "4 bars", "60%")
     until(lambda: leg(hall).ramp)
@@ -132,8 +134,39 @@ def test_the_baton_is_handed_over_and_taken_back(hall, tmp_path):
     assert not leader.evaluate("battuta.page.cue('stop')")
 
 
+def test_the_roster_puts_trouble_first_and_forgets_one_who_went_home(hall, tmp_path):
+    hall.add(overture(tmp_path))
+    podium, stand = hall.podium(PHONE), hall.open("/stand", PHONE)
+    stand.get_by_label("Your name or desk").fill("Desk 1")
+    touch(stand, "Violin")
+    long_ago = hall.conductor.now() - 60
+    hall.call(hall.conductor.roster.report, "abc123", long_ago, Report(part=HORN, ready=True))
+    touch(podium, "1 of 2 ready")
+    gone, present = podium.locator(".seat").all_inner_texts()
+    assert gone.split("\n")[:2] == [f"{HORN} · Stand ABC", "Dropped out"]
+    assert re.match(r"Violin · Desk 1\s+Ready\s*±[\d.]+ ms · \d+% loss", present)
+    touch(podium, "Take off the list")
+    podium.get_by_text("1 of 1 ready").wait_for()
+
+
+def test_in_a_concert_a_touch_on_the_score_can_be_made_harmless(hall, tmp_path):
+    hall.add(overture(tmp_path))
+    podium = hall.podium(PHONE)
+    touch(podium, "Menu", "View")
+    podium.get_by_role("switch", name="Go to a touched bar").tap()
+    hall.cue("tempo 10")
+    touch(podium, "Close", "1 bar Count-in", "2 bars Count-in", "Start")
+    sees(podium, "battuta.trace().playing")
+    touch_bar(podium, 1)
+    touch(podium, "Stop")
+    sees(podium, "!battuta.trace().playing")
+    assert bar(hall) == ("1", 1)
+    touch_bar(podium, 1)
+    until(lambda: bar(hall) == ("2", 1))
+
+
 def test_a_message_reaches_its_section_and_all_text_stays_text(hall, tmp_path):
-    words = f"{{<direction><direction-type><words>{escape(MARKUP)}</words></direction-type></direction>}}"
+    words = "{" + direction(f"<words>{escape(MARKUP)}</words>") + "}"
     parts = {MARKUP: f"{words} C5:4", HORN: "C4:4"}
     hall.add(write_score(tmp_path / "a.xml", parts=parts, title=f"<b>{MARKUP}"))
     podium, first, horn = hall.podium(PHONE), hall.stand(1, PHONE), hall.stand(HORN, PHONE)
@@ -189,7 +222,7 @@ def test_every_control_fits_the_screen_and_a_finger(hall, tmp_path):
     for width, height in (IPAD, IPAD_WIDE, PHONE, PHONE[::-1], (360, 640)):
         podium.set_viewport_size({"width": width, "height": height})
         misfits = podium.evaluate(
-            """() => [...document.querySelectorAll("#top button, #deck button")].filter((button) => {
+            """[...document.querySelectorAll("#top button, #deck button")].filter((button) => {
                 const box = button.getBoundingClientRect();
                 const inside = box.right <= innerWidth && box.bottom <= innerHeight;
                 return box.width && !(inside && Math.min(box.width, box.height) >= 44);

@@ -29,16 +29,19 @@ def colours(page):
 
 @pytest.mark.parametrize("size", [IPAD, PHONE])
 def test_a_player_scans_picks_a_part_and_plays(hall, tmp_path, size):
-    hall.add(overture(tmp_path, phrases=30))
+    hall.add(overture(tmp_path, phrases=20))
     stand = hall.open("/stand", size)
     assert not stand.evaluate("isSecureContext")
     touch(stand, "Violin")
     until(lambda: [(seat["part"], seat["ready"]) for seat in seats(hall)] == [("Violin", True)])
     sees(stand, "!document.querySelector('video').paused")  # which keeps the screen awake
 
-    hall.cue("goto 70")
-    hall.cue("start 1")
+    hall.cue("goto 40")
+    for words in ("tempo 10", "start 2"):
+        hall.cue(words)
     stand.locator("#count").wait_for()
+    for words in ("stop", "tempo score", "start"):
+        hall.cue(words)
     sees(stand, "battuta.trace().playing")
     first = stand.evaluate("battuta.trace()")
     sees(stand, f"battuta.trace().scroll > {first['scroll']} && {PLAYED_BAR_SHOWS}")
@@ -59,6 +62,7 @@ def test_modes_zoom_colours_and_key_keep_the_place_and_are_remembered(hall, tmp_
     paper, ink = colours(stand)
     assert paper > 230 and ink < 60
     heads = "battuta.page.sheet.layout.lines[0].bars[0].heads"
+    sees(stand, f"{heads}.length")
     rung = stand.evaluate(f"{heads}[0][3] - battuta.page.sheet.layout.lines[0].staves[0].top")
 
     touch(stand, "Menu", "View", "Turn pages")
@@ -81,6 +85,7 @@ def test_modes_zoom_colours_and_key_keep_the_place_and_are_remembered(hall, tmp_
 def test_rests_are_counted_and_the_entry_is_announced(hall, tmp_path):
     hall.add(overture(tmp_path))
     stand = hall.stand(2, PHONE)
+    stand.get_by_text("so that it stays on").wait_for()  # nobody has touched it yet
     hall.cue("goto 6@2")
     stand.get_by_text("2 of 8").wait_for()
     assert not stand.locator("#rest.entering").count()
@@ -124,11 +129,11 @@ def test_a_player_looks_ahead_unless_the_concert_lock_is_on(hall, tmp_path):
 
 
 def test_a_stand_plays_on_when_the_link_dies_and_comes_back_by_itself(hall, tmp_path):
-    hall.add(overture(tmp_path, phrases=60))
+    hall.add(overture(tmp_path, phrases=16))
     with Relay(hall.conductor.port) as wifi:
         stand = hall.open(f"http://{HOST}:{wifi.port}/stand?part=1", PHONE)
         sees(stand, f"{SHOWS_MUSIC} && battuta.page.sheet.folder.shown.whole")
-        for words in ("tempo 600", "loop 100 250", "start"):
+        for words in ("tempo 600", "loop 21 76", "start"):
             hall.cue(words)
         sees(stand, "battuta.trace().playing")
 
@@ -136,13 +141,13 @@ def test_a_stand_plays_on_when_the_link_dies_and_comes_back_by_itself(hall, tmp_
         stand.get_by_text("On its own").wait_for()
         scroll = stand.evaluate("battuta.trace().scroll")
         sees(stand, f"Math.abs(battuta.trace().scroll - {scroll}) > 50 && {PLAYED_BAR_SHOWS}")
-        before, shown = hall.position(), stand.evaluate("battuta.page.position().quarter")
-        assert before.quarter - 0.5 <= shown <= hall.position().quarter + 0.5
+        before, shown = hall.conductor.now(), stand.evaluate("battuta.page.now()")
+        assert before - 0.1 < shown < hall.conductor.now() + 0.1
 
         hall.cue("stop")
-        hall.cue("goto 20")
+        hall.cue("goto 10")
         wifi.dead = False
-        sees(stand, f"battuta.page.online && battuta.trace().bar === 19 && {PLAYED_BAR_SHOWS}")
+        sees(stand, f"battuta.page.online && battuta.trace().bar === 9 && {PLAYED_BAR_SHOWS}")
 
         # A tablet that wakes does not wait to find out whether its socket lives.
         joins = wifi.heard.count(b"GET /live")
@@ -168,7 +173,7 @@ def test_pages_rejoin_a_conductor_that_was_started_again(hall, tmp_path):
 
 def test_the_next_piece_is_fetched_ahead_in_the_same_part_but_not_transposed(hall, tmp_path):
     hall.add(overture(tmp_path))
-    hall.add(write_score(tmp_path / "b.xml", parts={"Flute": "C5:4", "VIOLIN": "G4:4"}))
+    hall.add(write_score(tmp_path / "b.xml", parts={"Flute": "C5:4", "VIOLIN.": "G4:4"}))
     hall.add(write_score(tmp_path / "c.xml", parts={"Flute": "C5:4", "Oboe": "G4:4"}))
     second = hall.conductor.programme[1].piece.id
     stand = hall.open("/stand?part=Violin", PHONE)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import random
+import re
 from contextlib import suppress
 from fractions import Fraction
 
@@ -13,6 +14,7 @@ from library.store import Store
 from notation.engraving.chart import Chart
 from notation.engraving.client import Engraver
 from notation.engraving.view import View
+from notation.reading.names import part_index
 from notation.scroll import scroll_curve, visible
 from notation.scroll_pages import page_turns
 from protocol.clock import ClockEstimator
@@ -25,11 +27,12 @@ from tests.browser import Hall
 from tests.conductor.web.music import overture
 from tests.pieces import FIVE_EIGHT, SIX_EIGHT, timeline
 
-CUES = (
+CUES = re.split(
+    "[|]",
     "start|start 1|start 2|stop|again|again 1|goto 1|goto 5|step -1|tempo 90|tempo 333|tempo 70%|"
     "tempo score|ramp 200 2|ramp 60% 3|beats 1|beats 3|beats score|tap|tap|tap|hold|release|"
-    "fermatas wait|fermatas pass|loop 2 4|loop 3 6 10%|loop 6 8|loop off|lead 9 100"
-).split("|")
+    "fermatas wait|fermatas pass|loop 2 4|loop 3 6 10%|loop 6 8|loop off|lead 9 100",
+)
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +43,7 @@ def script(chromium, tmp_path_factory):
 
         def run(body, given):
             source = f"""async (text) => {{
-                const names = ["clock", "scroll", "sha256", "timeline", "transport"];
+                const names = ["clock", "names", "scroll", "sha256", "timeline", "transport"];
                 const modules = names.map((name) => import(`/static/core/${{name}}.js`));
                 const core = Object.assign({{}}, ...(await Promise.all(modules)));
                 return JSON.stringify(((given) => {{ {body} }})(JSON.parse(text)));
@@ -127,7 +130,8 @@ def test_scroll_cursor_pages_and_rests_agree(script, tmp_path, endless):
             return [
                 offset, ...core.visible(layout, offset, extent),
                 line.index, core.cursorX(core.boxAt(line, quarter), quarter),
-                core.restAt(layout, quarter)?.index, turns && core.pageAt(turns.pages, quarter).quarter,
+                core.restAt(layout, quarter)?.index,
+                turns && core.pageAt(turns.pages, quarter).quarter,
             ];
         });""",
         {
@@ -144,6 +148,19 @@ def test_scroll_cursor_pages_and_rests_agree(script, tmp_path, endless):
         ours += [rest and rest.index, turns and turns.at(quarter).quarter]
         assert theirs == pytest.approx(ours, abs=1e-4), quarter
     assert found[-1][0] > view.extent
+
+
+def test_parts_are_found_by_the_same_names(script):
+    names = ["Flute", "Alto Flute", "Violin I", "2nd Violin", "Horn 1, 2", "Flûte à bec"]
+    asked = ["flute", "ALTO", "violin 1", "Violin II", "horn", "violin", "6", "7", "0", "à bec"]
+
+    def ours(name):
+        with suppress(BattutaError):
+            return part_index("", names, name)
+        return -1
+
+    found = script("return given[1].map((name) => core.findPart(given[0], name));", [names, asked])
+    assert found == list(map(ours, asked))
 
 
 def test_hashes_agree_at_every_length_of_padding(script):

@@ -1,5 +1,6 @@
 // Keeps the screen on. A page on plain HTTP has no Wake Lock, but a playing video does the same.
 
+import { byId } from "../ui/shell.js";
 import { h } from "../ui/widgets.js";
 
 const REWIND_SECONDS = 20; // the video lasts 30, at one grey frame a second
@@ -15,6 +16,12 @@ export function keepAwake() {
 
   // Playing needs a gesture, and a tablet pauses it when the page is hidden.
   const play = () => video.paused && video.play().catch(() => {});
-  for (const gesture of ["click", "touchend", "keydown"]) addEventListener(gesture, play, true);
+  const plea = h("div.toast.plea", "Touch the screen once, so that it stays on");
+  byId("toasts").before(plea);
+  const touched = () => {
+    plea.remove();
+    play();
+  };
+  for (const gesture of ["click", "touchend", "keydown"]) addEventListener(gesture, touched, true);
   document.addEventListener("visibilitychange", () => document.hidden || play());
 }

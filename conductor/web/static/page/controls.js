@@ -53,9 +53,10 @@ export function holdButton(page) {
 
 export const againButton = (page) => button("Again", (event) => again(page, event), { icon: "again" });
 
-/** A tap on a bar sends every stand there. */
+/** A tap on a bar sends every stand there. In a concert, a brushing sleeve must not. */
 export function goToTappedBars(page) {
   page.on("tap", async (event) => {
+    if (isRunning(page) && !page.settings.get("touch-while-playing", true)) return;
     const box = page.mayCue && page.sheet.barAt(event.clientX, event.clientY);
     if (box && (await page.cue(`goto q:${box.start}`, event))) page.sheet.followSoon();
   });

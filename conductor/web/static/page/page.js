@@ -54,11 +54,6 @@ export class Page {
     this.#link.connect();
   }
 
-  adopt(token) {
-    this.settings.set("token", token);
-    location.reload();
-  }
-
   get part() {
     return this.parts[0] ?? null;
   }
@@ -108,6 +103,11 @@ export class Page {
     const objection = await this.#link.cue(words, this.now(event?.timeStamp));
     if (objection) this.toast(objection);
     return !objection;
+  }
+
+  /** Takes a stand that has dropped out off the roster. */
+  forget(stand) {
+    this.#link.send({ type: "forget", stand });
   }
 
   async fetch(path, { json, headers, ...options } = {}) {

@@ -14,7 +14,7 @@ export function start(kind, equip) {
   const title = h("button", { id: "title" }, h("span"));
   const status = h("button", { id: "status" }, h("span"));
   const foot = div("foot", div("signs", div("count")), div("toasts"), div("bars"));
-  document.body.append(
+  byId("loading").replaceWith(
     h("header", { id: "top" }, div("readout"), title, status, div("tools")),
     h("main", { id: "stage" }, div("sheet"), div("splash"), foot),
   );

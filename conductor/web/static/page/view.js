@@ -2,6 +2,7 @@
 
 import { clamp } from "../core/timeline.js";
 import { button, choice, fill, h, light, section, stepper, toggle } from "../ui/widgets.js";
+import { findPart, plainName } from "../core/names.js";
 
 const ZOOM_STEP = 1.15; // as the conductor's sizes of screen
 const [LEAST_ZOOM, MOST_ZOOM] = [-5, 5];
@@ -13,8 +14,6 @@ const MODES = [
   ["horizontal", "Scroll across"],
   ["page", "Turn pages"],
 ];
-
-const plainName = (name) => name.trim().toLowerCase();
 
 export class View {
   #askedPart = new URLSearchParams(location.search).get("part");
@@ -76,7 +75,7 @@ export class View {
     this.#choose({ parts });
   }
 
-  render(body) {
+  render(body, ...more) {
     const { page, settings } = this;
     const semitones = () => this.#choices(page.piece).transpose ?? 0;
     const transpose = (step) =>
@@ -89,6 +88,7 @@ export class View {
       toggle("Dark", this.dark, (on) => this.set("dark", on)),
       toggle("Concert pitch", settings.get("concert", false), (on) => this.set("concert", on)),
       page.piece && stepper("Transpose", () => signed(semitones()), transpose),
+      more,
       fullScreen(),
       page.piece?.parts.length > 1 && this.#partsShown(page),
     );
@@ -130,12 +130,11 @@ export class View {
 
   /** `/stand?part=` gives a name or a number from 1. It counts once, or a reload would undo a change. */
   #takeAskedPart({ parts }) {
-    const asked = plainName(this.#askedPart);
+    const asked = this.#askedPart.trim();
     this.#askedPart = null;
-    const named = parts.map(plainName).indexOf(asked);
-    const index = named < 0 && /^\d+$/.test(asked) ? asked - 1 : named;
+    const index = findPart(parts, asked);
     history.replaceState(null, "", location.pathname);
-    if (index in parts) this.showParts([index]);
+    if (index >= 0) this.showParts([index]);
     else this.page.toast(`This piece has no part “${asked.slice(0, 40)}”`);
   }
 

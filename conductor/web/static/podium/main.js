@@ -5,7 +5,7 @@ import { LEFT_PEDAL, RIGHT_PEDAL, viewActions, watchPedals } from "../page/pedal
 import { notice, showSplash } from "../page/signs.js";
 import { start } from "../page/start.js";
 import { byId } from "../ui/shell.js";
-import { button, say } from "../ui/widgets.js";
+import { button, say, toggle } from "../ui/widgets.js";
 import { buildDeck } from "./deck.js";
 import { renderInvitation } from "./invitation.js";
 import { renderMessage } from "./message.js";
@@ -19,7 +19,7 @@ start("podium", (page) => {
   byId("status").onclick = panel("Stands", "people", renderRoster).open;
   panel("Invite players", "qr", renderInvitation);
   const message = panel("Message", "message", renderMessage);
-  page.viewPanel = panel("View", "expand", (_, body) => page.view.render(body));
+  page.viewPanel = panel("View", "expand", renderView);
   page.addButton({ label: "Message", icon: "message", press: message.open }).classList.add("roomy");
 
   buildDeck(page);
@@ -30,6 +30,12 @@ start("podium", (page) => {
   showWelcome(page);
   page.on("tick", () => say(byId("title").firstChild, page.piece?.title ?? page.rehearsal.name));
 });
+
+function renderView(page, body) {
+  const key = "touch-while-playing";
+  const set = (on) => page.settings.set(key, on);
+  page.view.render(body, toggle("Go to a touched bar while playing", page.settings.get(key, true), set));
+}
 
 function addPedals(page) {
   const cue = (label, words, keys) => ({ label, keys, quick: true, run: (event) => page.cue(words, event) });

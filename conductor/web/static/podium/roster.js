@@ -1,12 +1,13 @@
 // Who is here and ready, and who holds the baton.
 
+import { usualName } from "../core/names.js";
 import { byId } from "../ui/shell.js";
 import { button, fill, h, hint, iconButton, light, say } from "../ui/widgets.js";
 
 const [POOR_ERROR_MS, POOR_LOSS] = [10, 0.1];
 
 const isReady = (seat) => seat.present && seat.ready;
-const nameOf = (seat) => [seat.part || "No part yet", seat.name].filter(Boolean).join(" · ");
+const nameOf = (seat) => `${seat.part || "No part yet"} · ${seat.name || usualName(seat.id)}`;
 
 export function showReadiness(page) {
   const status = byId("status");
@@ -35,7 +36,10 @@ export function renderRoster(page, body) {
   const empty = hint("Nobody has joined yet. Invite players, in the menu, shows the QR code.");
   const show = () => {
     const parts = page.piece?.parts ?? [];
-    const seats = [...page.roster].sort((a, b) => parts.indexOf(a.part) - parts.indexOf(b.part));
+    // Whoever is holding up the start comes first, and the others in the order of the score.
+    const seats = [...page.roster].sort(
+      (a, b) => isReady(a) - isReady(b) || parts.indexOf(a.part) - parts.indexOf(b.part),
+    );
     for (const id of rows.keys()) if (!seats.some((seat) => seat.id === id)) rows.delete(id);
     const elements = seats.map((seat) => {
       if (!rows.has(seat.id)) rows.set(seat.id, seatRow(page, seat.id));
@@ -54,7 +58,8 @@ function seatRow(page, id) {
   const [name, state, measures] = [h("b"), h("span"), h("span")];
   const hand = () => page.cue(`baton ${page.state.baton === id ? "back" : id}`);
   const baton = iconButton("Hand over the baton", "baton", hand);
-  const element = h("div.seat", h("div", name, h("small", state, measures)), baton);
+  const forget = iconButton("Take off the list", "close", () => page.forget(id));
+  const element = h("div.seat", h("div", name, h("small", state, measures)), baton, forget);
   return (seat) => {
     say(name, nameOf(seat));
     say(state, !seat.present ? "Dropped out" : seat.ready ? "Ready" : "Not ready");
@@ -62,7 +67,8 @@ function seatRow(page, id) {
     const loss = `${Math.round(100 * seat.loss)}% loss`;
     say(measures, seat.present ? `±${seat.error_ms.toFixed(1)} ms · ${loss}` : "");
     measures.className = seat.error_ms > POOR_ERROR_MS || seat.loss > POOR_LOSS ? "warn" : "";
-    light(baton, page.state.baton === id).disabled = !seat.present && page.state.baton !== id;
+    forget.hidden = seat.present || page.state.baton === id;
+    light(baton, page.state.baton === id).hidden = !forget.hidden;
     return element;
   };
 }

@@ -5,7 +5,7 @@ import { button, choice, fill, h, keypad, say, section, toggle } from "../ui/wid
 
 const SHARES = [60, 70, 80, 90];
 const RAMP_BARS = [2, 4, 8, 16];
-const BEATS = [1, 2, 3, 4, 6, 8, 9, 12];
+const BEATS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12];
 
 export function describeTempo({ leg, beats }) {
   const share = Math.round(leg.tempo) === 100 ? "Score" : `${Math.round(leg.tempo)}%`;
@@ -23,14 +23,16 @@ export function renderTempo(page, body, close) {
   const set = (label, unit, kind) => button(label, () => typed.textContent && take(typed.textContent + unit), { kind });
   const shares = SHARES.map((share) => button(`${share}%`, () => take(`${share}%`)));
   const ramps = [[0, "At once"], ...RAMP_BARS.map((bars) => [bars, `${bars} bars`])];
-  const beats = [["score", "Score"], ...BEATS.map((count) => [count, String(count)])];
+  const beats = [["score", "Score"], ...BEATS.map((count) => [count, `in ${count}`])];
   const waits = Boolean(page.state.notices.fermatas);
+  const beating = choice(beats, latest(page).beats ?? "score", (count) => page.cue(`beats ${count}`));
+  beating.classList.add("sixes");
   fill(
     body,
     section("Change", choice(ramps, 0, (bars) => (rampBars = bars))),
     section("To", h("div.row.tight", shares, button("Score", () => take("score")))),
     section("", h("div.row.entry", typed, set("%", "%"), set("bpm", "", "primary")), keys),
-    section("Beats per bar", choice(beats, latest(page).beats ?? "score", (count) => page.cue(`beats ${count}`))),
+    section("Beats per bar", beating),
     toggle("Wait at each written fermata", waits, (on) => page.cue(`fermatas ${on ? "wait" : "pass"}`)),
   );
 }

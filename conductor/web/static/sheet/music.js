@@ -1,7 +1,7 @@
 // One piece as engraved for this screen, fetched from the conductor: what is on the screen at
 // once, and then all the rest, so that it goes on scrolling when the link drops.
 
-import { lineAt, linesBetween, interpolate } from "../core/scroll.js";
+import { boxAt, interpolate, lineAt, linesBetween } from "../core/scroll.js";
 import { pause } from "../page/recent.js";
 
 const [RETRY_MS, SECOND_OPINION_MS] = [700, 5000];
@@ -40,7 +40,10 @@ export class Music {
     const { layout, curve } = this.plan;
     const offset = interpolate(curve.quarters, curve.offsets, quarter);
     const lines = linesBetween(layout, offset, offset + this.extent);
-    return lines.map((line) => this.picture(line)).every(Boolean);
+    const pictures = lines.map((line) => this.picture(line));
+    // A full score says nothing without the names and clefs at its side.
+    if (layout.endless && offset > 0) pictures.push(this.signature(boxAt(lineAt(layout, quarter), quarter)));
+    return pictures.every(Boolean);
   }
 
   get extent() {

@@ -5,23 +5,30 @@ import { inked } from "./ink.js";
 import { move, resize } from "./lines.js";
 
 export class Signature {
-  #image = h("img", { alt: "" });
-  element = h("div.signature", { hidden: "" }, this.#image);
+  element = h("div.signature", { hidden: "" });
+  #image = null;
   #png = null;
   #ink = "";
 
   /** Covers at most `room` pixels. With no `png`, nothing. */
   show(png, ink, scale, y, room) {
-    this.element.toggleAttribute("hidden", !png || room <= 0);
-    if (!png) return;
-    if (png !== this.#png || ink !== this.#ink) {
-      URL.revokeObjectURL(this.#image.src);
-      this.#image.src = URL.createObjectURL(inked(png, ink));
-      [this.#png, this.#ink] = [png, ink];
-    }
-    const [width, height] = [this.#image.naturalWidth * scale, this.#image.naturalHeight * scale];
-    resize(this.#image, width, height);
+    if (png && (png !== this.#png || ink !== this.#ink)) this.#load(png, ink);
+    const image = png && room > 0 && this.#image;
+    this.element.toggleAttribute("hidden", !image);
+    if (!image) return;
+    const [width, height] = [image.naturalWidth * scale, image.naturalHeight * scale];
+    resize(image, width, height);
     resize(this.element, Math.min(width, room), height);
     move(this.element, 0, y);
+  }
+
+  /** The old picture stays until the new one is decoded, so that a change of clef does not flash. */
+  async #load(png, ink) {
+    [this.#png, this.#ink] = [png, ink];
+    const image = h("img", { alt: "", src: URL.createObjectURL(inked(png, ink)) });
+    await image.decode().catch(() => {});
+    const [kept, dropped] = png === this.#png && ink === this.#ink ? [image, this.#image] : [this.#image, image];
+    if (dropped) URL.revokeObjectURL(dropped.src);
+    if (kept === image) this.element.replaceChildren((this.#image = image));
   }
 }

@@ -1,5 +1,6 @@
 // What a stand shows before its music: the code, the wait, the choice of a part.
 
+import { usualName } from "../core/names.js";
 import { notice, showSplash } from "../page/signs.js";
 import { button, field, h, hint, keypad, light } from "../ui/widgets.js";
 
@@ -20,7 +21,8 @@ export function showJoining(page) {
     if (!page.state.piece) return notice(rehearsal.name, "You have joined. The conductor has not put up a piece yet.");
     if (!piece || page.part !== null) return null;
     const where = h("h3", `${rehearsal.name} · ${location.host}`);
-    return [`parts ${piece.id}`, () => [where, h("h1", piece.title), hint("Choose your part"), partButtons(page)]];
+    const render = () => [where, h("h1", piece.title), hint("Choose your part"), partButtons(page), nameField(page)];
+    return [`parts ${piece.id}`, render];
   });
 }
 
@@ -32,6 +34,12 @@ export function partButtons(page, chosen) {
   };
   const buttons = piece.parts.map((name, i) => light(button(name, () => choose(i)), i === page.part));
   return h("div.grid.wide", buttons);
+}
+
+export function nameField({ id, settings }) {
+  const rename = (name) => settings.set("name", name);
+  const attributes = { maxlength: 40, placeholder: usualName(id) };
+  return field("Your name or desk, for the conductor", settings.get("name", ""), rename, attributes);
 }
 
 function askForCode(page, refusal) {

@@ -4,8 +4,8 @@ import { againButton, goToTappedBars, holdButton, startButton, startOrStop, tapB
 import { LEFT_PEDAL, RIGHT_PEDAL, viewActions, watchPedals } from "../page/pedals.js";
 import { start } from "../page/start.js";
 import { byId } from "../ui/shell.js";
-import { field, fill, h, hint, say } from "../ui/widgets.js";
-import { partButtons, showJoining } from "./joining.js";
+import { fill, h, hint, say } from "../ui/widgets.js";
+import { nameField, partButtons, showJoining } from "./joining.js";
 import { addConcertLock } from "./lock.js";
 import { countRests } from "./rests.js";
 
@@ -44,11 +44,10 @@ function describe(page, body) {
   const contact = page.online
     ? `In step with ${page.rehearsal.name}, at ${location.host}.`
     : "The conductor is out of reach. The music goes on from the last cue, and the stand rejoins by itself.";
-  const rename = (name) => page.settings.set("name", name);
   fill(
     body,
     h("p", contact),
-    field("The name that the conductor sees", page.settings.get("name", ""), rename, { maxlength: 40, placeholder: "Desk 3" }),
+    nameField(page),
     hint("The stand keeps the screen on once you have touched it. To be safe in a concert, also turn auto-lock off in the tablet’s settings."),
   );
 }

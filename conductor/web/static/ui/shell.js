@@ -1,6 +1,6 @@
-// The furniture of a page: its menu, panels, settings and passing notices.
+// The furniture of a page: its menu, panels and passing notices.
 
-import { choice, fill, h, icon, iconButton, light, section, slider, toggle } from "./widgets.js";
+import { fill, h, icon, iconButton } from "./widgets.js";
 
 const TOAST_MS = 4000;
 
@@ -8,7 +8,7 @@ export const byId = (id) => document.getElementById(id);
 
 /** Gives a page the means to add to its furniture. */
 export function furnish(page) {
-  const [entries, settings] = [[], []];
+  const entries = [];
   let closePanel = null;
 
   function openPanel({ label, render }) {
@@ -39,16 +39,10 @@ export function furnish(page) {
       return { open: () => openPanel(entry) };
     },
 
-    addButton({ label, icon: picture, press, active }) {
+    addButton({ label, icon: picture, press }) {
       const element = iconButton(label, picture, press);
-      if (typeof active === "function") page.on("frame", () => light(element, Boolean(active())));
       byId("tools").append(element);
       return element;
-    },
-
-    addSetting(setting) {
-      settings.push(setting);
-      setting.change(page.settings.get(setting.key, setting.value));
     },
 
     addBar(element) {
@@ -63,29 +57,12 @@ export function furnish(page) {
     },
   });
 
-  const settingsPanel = {
-    label: "Settings",
-    icon: "settings",
-    shown: () => settings.length > 0,
-    render: (body) => fill(body, settings.map((setting) => control(page, setting))),
-  };
   const item = (entry) => {
     const onclick = () => (entry.press ? (closePanel(), entry.press()) : openPanel(entry));
     return h("button.item", { onclick }, icon(entry.icon ?? "list"), h("b", entry.label));
   };
-  const render = (body) =>
-    fill(body, [...entries, settingsPanel].filter((entry) => entry.shown?.() ?? true).map(item));
+  const render = (body) => fill(body, entries.filter((entry) => entry.shown?.() ?? true).map(item));
   const menu = () => openPanel({ label: page.rehearsal.name || "Battuta", render });
   byId("top").append(iconButton("Menu", "menu", menu));
   addEventListener("keydown", (event) => event.key === "Escape" && closePanel?.());
-}
-
-function control(page, { key, label, value, options, range, change }) {
-  const now = page.settings.get(key, value);
-  const set = (chosen) => {
-    page.settings.set(key, chosen);
-    change(chosen);
-  };
-  if (options) return section(label, choice(options, now, set));
-  return range ? slider(label, range, now, set) : toggle(label, now, set);
 }
