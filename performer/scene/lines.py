@@ -24,7 +24,7 @@ def staves(line: Line, only: int | None = None) -> Interval:
 class PerLine(Generic[Made]):
     """Something made from each line's mapping of play quarters, kept while it is on the screen."""
 
-    def __init__(self, make: Callable[[Line, Mapping], Made]) -> None:
+    def __init__(self, make: Callable[[View, Line, Mapping], Made]) -> None:
         self._make = make
         self._kept: dict[int, tuple[Line, Made]] = {}
 
@@ -38,7 +38,7 @@ class PerLine(Generic[Made]):
             if not known or known[0] is not line:
                 # The chart of the whole piece would take many frames to work out.
                 chart = Chart(replace(view.layout, lines=(line,)), view.chart.timeline)
-                known = line, self._make(line, chart.graphic)
+                known = line, self._make(view, line, chart.graphic)
             self._kept[line.index] = known
             origin = complex(placed.rect.x - line.left, placed.rect.y - line.top)
             found.append((origin, line, known[1]))

@@ -53,8 +53,8 @@ class Overlay:
         return Time(now, quarter / 4, written / 4)
 
 
-def _in_whole_notes(line: Line, quarters: Mapping) -> Mapping:
+def _in_whole_notes(_: View, line: Line, quarters: Mapping) -> Mapping:
     return Mapping(
         ((Interval(time.start / 4, time.end / 4),), (x, staves(line)))
-        for (time,), (x, _) in quarters.pairs
+        for (time,), (x, _y) in quarters.pairs
     )

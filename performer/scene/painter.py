@@ -71,7 +71,7 @@ class Painter:
 
     def _draw(self, surface: Surface, spot: Spot, area: Rect) -> None:
         _, centre, u, v, _, _, piece = spot
-        content, colour, pen, _ = look = raster.look_of(spot, self._dark)
+        content, colour, pen, _, _ = look = raster.look_of(spot, self._dark)
         if not abs(centre) + abs(u) + abs(v) + pen < FARTHEST_PX:
             return
         upright = abs(u.imag) + abs(v.real) < 0.01 and u.real >= 0 and v.imag >= 0

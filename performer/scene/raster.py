@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import pygame
-from PIL import Image, ImageDraw
+from PIL import Image, ImageChops, ImageDraw
 from pygame import Rect, Surface
 
 from performer.scene.content import LINE_HEIGHT, Content, Picture, Shape, Text
@@ -25,6 +25,7 @@ class Look(NamedTuple):
     colour: Colour
     pen_px: float
     pen_colour: Colour
+    negative: bool  # an image with a map is music, and must not glare from a dark stand
 
 
 def look_of(spot: Spot, dark: bool) -> Look:
@@ -35,7 +36,8 @@ def look_of(spot: Spot, dark: bool) -> Look:
     ink = node.pen_colour or (colour if line else BLACK)
     if dark:
         colour, ink = for_dark_paper(colour), for_dark_paper(ink)
-    return Look(content, colour, max(points * abs(spot.pose), 1.0) if points else 0.0, ink)
+    pen_px = max(points * abs(spot.pose), 1.0) if points else 0.0
+    return Look(content, colour, pen_px, ink, dark and bool(node.maps))
 
 
 def for_dark_paper(colour: Colour) -> Colour:
@@ -55,7 +57,7 @@ def tile(spot: Spot, look: Look, box: Rect) -> Surface:
         image = _tinted(_text(spot, content, box.size), colour)
     else:
         assert isinstance(content, Picture)
-        image = _picture(spot, content, box.size, colour)
+        image = _picture(spot, content, box.size, look)
     if spot.piece:
         xs, ys = ([min(max(edge, -2), 2) for edge in axis] for axis in spot.piece)
         corners = [spot.at(xs[i], ys[j]) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))]
@@ -104,17 +106,28 @@ def _text(spot: Spot, text: Text, size: tuple[int, int]) -> Image.Image:
     return mask
 
 
-def _picture(spot: Spot, picture: Picture, size: tuple[int, int], colour: Colour) -> Image.Image:
+def _picture(spot: Spot, picture: Picture, size: tuple[int, int], look: Look) -> Image.Image:
+    colour = look.colour
     wanted = 2 * abs(spot.u), 2 * abs(spot.v)
     enough = [i for i in picture.levels if i.width >= wanted[0] and i.height >= wanted[1]]
     source = enough[-1] if enough else picture.levels[0]
     image = _warped(source, spot.centre, spot.u, spot.v, size)
     if image.mode == "L":
         return _tinted(image, colour)
-    image = image.convert("RGBA")
+    image = _negative(image.convert("RGBA")) if look.negative else image.convert("RGBA")
     if colour[3] < 255:
         image.putalpha(_faded(image.getchannel("A"), colour[3]))
     return image
+
+
+def _negative(image: Image.Image) -> Image.Image:
+    """`for_dark_paper` of every pixel."""
+    red, green, blue, alpha = image.split()
+    lightest = ImageChops.lighter(ImageChops.lighter(red, green), blue)
+    darkest = ImageChops.darker(ImageChops.darker(red, green), blue)
+    ground = ImageChops.invert(lightest)
+    bands = (ImageChops.add(ImageChops.subtract(b, darkest), ground) for b in (red, green, blue))
+    return Image.merge("RGBA", (*bands, alpha))
 
 
 def _warped(

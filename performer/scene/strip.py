@@ -15,6 +15,7 @@ from performer.scene.graphs import CENTRE, GRAPHS, WRITTEN, Graph
 from performer.scene.heard import Heard
 from performer.scene.lines import PerLine
 from performer.scene.signals import Samples, Signal
+from performer.stand.kit.text import text_picture
 from performer.stand.view import View
 from protocol.timeline import Timeline
 
@@ -23,6 +24,7 @@ GAP = 0.08  # of a graph's height, left blank above and below it
 SPARE_SEMITONES = 3  # shown beyond a line's highest and lowest notes
 UNKNOWN_RANGE = (67.0, 24.0)  # centre and reach, with no written notes to go by
 LONGEST_STEP_QUARTERS = 0.5  # frames further apart than this are not joined
+LABEL_SPACES, _LABEL_INK = 1.15, (135, 135, 135)  # the grey reads on light paper and on dark
 _GREY = Signal.of(0.0, -1.0, 0.0, -0.4)
 
 
@@ -43,7 +45,7 @@ class _Bar:
 
 class Strip:
     def __init__(self) -> None:
-        self._bars = PerLine(lambda _, mapping: _bars(mapping, self._timeline))
+        self._bars = PerLine(lambda view, _, mapping: _bars(mapping, view.chart.timeline))
 
     def draw(
         self, surface: Surface, view: View, heard: Heard, names: Sequence[str], dark: bool = False
@@ -51,20 +53,27 @@ class Strip:
         """Draw the named graphs, one under another, in the room that `room_for` asks for."""
         if not names:
             return
-        self._timeline = view.chart.timeline
+        graphs = [GRAPHS[name] for name in names]
         height = round(SPACES_A_GRAPH * view.staff_space)
-        for origin, line, bars in self._bars.on_screen(view):
+        for i, (origin, line, bars) in enumerate(self._bars.on_screen(view)):
             top = origin.imag + _floor(line, view, len(names)) - height * len(names)
+            if not (i and view.layout.endless):
+                _label(surface, view, graphs, top, height)
             # A repeat that is drawn once shows its latest playing.
-            for bar in {b.xs[0]: b for b in bars if heard.stamp(*_span(b))[1]}.values():
-                stamp = heard, heard.stamp(*_span(bar)), tuple(names), dark
-                if bar.stamp != stamp:
-                    graphs, pitches = [GRAPHS[name] for name in names], _range(heard, bars, view)
-                    bar.stamp, bar.picture = (
-                        stamp,
-                        _picture(bar, heard, graphs, pitches, height, dark),
-                    )
+            played = ((bar, heard.stamp(*_span(bar))) for bar in bars)
+            for bar, frames in {b.xs[0]: (b, stamp) for b, stamp in played if stamp[1]}.values():
+                if bar.stamp != (stamp := (heard, frames, tuple(names), dark)):
+                    pitches = _range(heard, bars, view)
+                    bar.picture = _picture(bar, heard, graphs, pitches, height, dark)
+                    bar.stamp = stamp
                 surface.blit(bar.picture, (origin.real + round(bar.xs[0]), top))
+
+
+def _label(surface: Surface, view: View, graphs: list[Graph], top: float, height: int) -> None:
+    left = max(view.area.left, surface.get_clip().left) + 2 * view.staff_space
+    for i, graph in enumerate(graphs):
+        words = text_picture(graph.label, round(LABEL_SPACES * view.staff_space), _LABEL_INK)
+        surface.blit(words, (left, top + i * height))
 
 
 def _floor(line: Line, view: View, graphs: int) -> float:
@@ -117,6 +126,8 @@ def _picture(
     columns = np.arange(round(bar.xs[0]), round(bar.xs[-1]) + 1)
     picture = Surface((len(columns) - 1, height * len(graphs)), pygame.SRCALPHA)
     frames = _parted(heard.between(*_span(bar)))
+    if not len(frames):  # the listener, on its own thread, has just erased them
+        return picture
     quarters = np.interp(columns, bar.xs, bar.quarters)
     # Half a frame's grace at either end, so that one bar's graph meets the next's.
     grace = float(np.median(np.diff(frames[:, 0]))) * 1.5 if len(frames) > 1 else 0.0

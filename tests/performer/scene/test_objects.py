@@ -83,6 +83,14 @@ def test_black_ink_turns_white_on_dark_paper(bench):
     assert (picture.get_at((5, 5))[:3], picture.get_at((400, 400))[:3]) == (BLACK, WHITE)
 
 
+def test_on_dark_paper_a_mapped_image_turns_dark_and_a_photograph_does_not(bench, folder):
+    Image.new("RGB", (200, 100), (255, 250, 240)).save(folder / "page.png")
+    bench.say("./i set img page.png")
+    assert bench.picture(dark=True).get_at((400, 400))[:3] == (255, 250, 240)
+    bench.say("./i map '([0, 200[ [0, 100[) ([0, 1[)'")
+    assert bench.picture(dark=True).get_at((400, 400))[:3] == (15, 10, 0)
+
+
 def test_a_text_joins_its_values_and_a_text_file_reads_alike(bench, folder):
     (folder / "words.txt").write_text("Élan 3 0.5\r\n", encoding="utf-16")
     typed = bench.say("./t set txt Élan 3 0.5; ./t fontSize 60").picture()
