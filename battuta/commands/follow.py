@@ -18,11 +18,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from performer.listening.follower import Follower
+    from performer.listening.follower import ScoreFollower
     from performer.listening.tracker import track
 
     _, _, part = open_part(args)
-    follower = Follower(part)
+    follower = ScoreFollower(part)
     header = "time,quarter\n"  # not before the file has proved to be audio
     progress = None if sys.stdout.isatty() else show_progress
     for frames in track(args.audio, args.a4, progress=progress):

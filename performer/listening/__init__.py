@@ -2,7 +2,8 @@
 
     audio, sources         files and the microphone, as blocks of samples
     spectra, salience,     samples to pitch and level, 100 frames a second;
-    partials, tracker      `tracker` joins the others
+    bass, partials,        `tracker` joins the others
+    ghosts, tracker
     part, beats            what should sound, and when
     attacks, follower      frames to notes, and notes to a place in the part
     alignment, chords,     a take to a grade for every note;

@@ -20,6 +20,7 @@ TIMING, TIMING_SECONDS = 2.5, 0.15  # the price of being off the beat grows slow
 WRONG, MISSED = 3.0, 7.0  # for a note at another pitch, and for none
 HOLE, STRAY = 0.6, 0.9  # a frame without pitch in a note, and with pitch in a gap
 STEADY = 0.9  # semitones from a note at which a frame is no part of it
+WIDE, WIDTH = 0.15, 1.8  # a frame of a note with a wide vibrato, and its own `STEADY`
 DIP, DEEP_DB = 9.0, 5.0  # the most that a dip can earn a cut, and its depth for half of that
 DIP_FRAMES = 12
 OTHERS = 6  # pitches that are tried besides the written ones
@@ -85,13 +86,14 @@ def _play(entry: Floats, pitch: Floats, written: list[float], length: float) -> 
     halves, counts = np.unique(np.round(2 * pitch[~np.isnan(pitch)]), return_counts=True)
     others = halves[np.argsort(-counts)[: OTHERS + round(len(pitch) / max(length, 10))]] / 2
     distances = abs(pitch - np.r_[written, others][:, None])
-    distances = np.vstack([distances[: len(written)].min(axis=0), distances[len(written) :]])
-    costs = np.nan_to_num(np.minimum(np.square(distances / STEADY), 1), nan=HOLE)
+    right, wrong = distances[: len(written)].min(axis=0), distances[len(written) :]
+    ways = np.square(right / STEADY), WIDE + np.square(right / WIDTH), np.square(wrong / STEADY)
+    costs = np.nan_to_num(np.minimum(np.vstack(ways), 1), nan=HOLE)
     sums = np.pad(np.cumsum(costs, axis=1), ((0, 0), (1, 0)))
     least, firsts = _running_least(entry - sums[:, :-1])
     shortest = min(int(np.clip(length / 4, 4, 10)), len(pitch))
     totals = sums[:, shortest:] + least[:, : len(pitch) + 1 - shortest]
-    totals[1:] += WRONG
+    totals[2:] += WRONG
     choice, ends = totals.argmin(axis=0), np.arange(totals.shape[1])
     return (
         np.pad(totals[choice, ends], (shortest, 0), constant_values=np.inf),

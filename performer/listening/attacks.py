@@ -5,6 +5,8 @@ from collections import deque
 from dataclasses import dataclass, replace
 from statistics import median
 
+from performer.listening.tracker import FRAME_SECONDS
+
 CONFIRM = 4  # frames that a new pitch must last
 STEP = 0.55  # semitones from the note in progress that make another note, without vibrato
 SECOND_LOOKS = (9, 18)  # frames into a note at which its pitch has settled, and is told again
@@ -86,13 +88,15 @@ class Attacks:
     def _struck_again(self, time: float, db: float) -> Attack | None:
         assert self._attack
         bottom, level, fall = self._dip
-        if db < level or time - bottom > DIP_FRAMES / 100:
-            within_note = list(self._levels)[-(self._age - CONFIRM) :]
-            self._dip = (time, db, max(within_note) - db)
+        told = self._attack.time == bottom
+        frames = min(self._age - CONFIRM, round((time - self._attack.time) / FRAME_SECONDS))
+        drop = max(list(self._levels)[-frames:]) - db
+        over = time - bottom > DIP_FRAMES * FRAME_SECONDS or (told and drop > LEAST_DIP_DB)
+        if db < level or over:
+            self._dip = (time, db, drop)
             return None
         depth = min(fall, db - level)
-        told = self._attack.dip_db + 1 if self._attack.time == bottom else LEAST_DIP_DB
-        if depth < told:
+        if depth < (self._attack.dip_db + 0.5 if told else LEAST_DIP_DB):
             return None
         self._attack = Attack(bottom, self._centre, self._swing, False, depth, 0.0)
         return self._attack

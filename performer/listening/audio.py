@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -16,6 +17,8 @@ from protocol.errors import BattutaError
 LOWEST_RATE, HIGHEST_RATE = 4_000, 384_000
 LOUDEST = 1e3  # a float file may pass full scale, but not by so much that a power overflows
 
+_HUSHING = threading.Lock()  # or one thread could restore what another had only borrowed
+
 
 class AudioFile:
     """WAV, FLAC, MP3, Ogg, AIFF and whatever else libsndfile reads, told by its content."""
@@ -28,7 +31,7 @@ class AudioFile:
         except OSError as error:
             raise BattutaError(f"{path}: cannot read the audio: {error.strerror}") from None
         try:
-            with _quiet():
+            with _HUSHING, _quiet():
                 self._sound = soundfile.SoundFile(self._file.fileno(), closefd=False)
         except soundfile.SoundFileError:
             self._file.close()

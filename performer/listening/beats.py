@@ -1,6 +1,5 @@
 """When the beats fell in a recording, and the CSV file that says so."""
 
-import codecs
 import csv
 import math
 import re
@@ -11,6 +10,7 @@ from typing import Self
 
 import numpy as np
 
+from machine.text import decode
 from performer.listening.units import Floats, Number
 from protocol.errors import BattutaError
 from protocol.timeline import Timeline
@@ -29,7 +29,7 @@ class Beats:
     def __init__(self, times: Sequence[float] | Floats, quarters: Sequence[float] | Floats) -> None:
         self.times, self.quarters = np.array(times, float), np.array(quarters, float)
         seconds, lengths = np.diff(self.times), np.diff(self.quarters)
-        moving = np.flatnonzero((seconds > 0) & (lengths > 0))
+        moving = np.flatnonzero((seconds > 1e-6) & (lengths > 1e-6))
         if not moving.size:
             raise BattutaError("there must be two beats, at different times and quarters")
         first, last = (lengths[i] / seconds[i] * LARGEST for i in moving[[0, -1]])
@@ -78,7 +78,7 @@ def read_beats(path: Path) -> Beats:
 
 def parse_beats(content: bytes) -> Beats:
     """A table of `time,quarter` as any editor or spreadsheet saves it."""
-    rows = sorted(_rows(_text(content).splitlines()))
+    rows = sorted(_rows(decode(content).rstrip("\x1a\0").splitlines()))
     for (_, before, _), (_, quarter, line) in pairwise(rows):
         if quarter < before:
             raise BattutaError(
@@ -88,24 +88,19 @@ def parse_beats(content: bytes) -> Beats:
     return Beats([row[0] for row in rows], [row[1] for row in rows])
 
 
-def _text(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return content.decode("utf-32", "replace")
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    if 0 in content[:2]:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", "replace")
-    # Digits are the same in every other encoding, and only titles have anything else.
-    return content.decode("utf-8-sig", "replace").rstrip("\x1a\0")
-
-
 def _rows(lines: list[str]) -> Iterator[tuple[float, float, int]]:
     """Time, quarter and line number."""
     start, separator, columns = _layout(lines)
+    width = len(_cells(lines[start], separator))
     for number, line in enumerate(lines[start:], start + 1):
         cells = _cells(line, separator)
         if not any(cells) or cells[0].startswith("#") or _named(cells):
             continue
+        if separator == "," and any(cell.isdigit() for cell in cells[width:]):
+            raise BattutaError(
+                f"line {number}: more cells than in line {start + 1}: "
+                "with decimal commas, put semicolons between the cells"
+            )
         values = [_number(cells[column]) for column in columns if column < len(cells)]
         if len(values) < 2 or not all(abs(value) < LARGEST for value in values):
             raise BattutaError(f"line {number}: {line[:40]!r} is not a time and a quarter")
@@ -117,11 +112,11 @@ def _layout(lines: list[str]) -> tuple[int, str, tuple[int, int]]:
     top = list(enumerate(lines[:100]))
     for index, line in top:
         for separator in SEPARATORS:
-            if columns := _named(_cells(line, separator)):
-                return index + 1, separator, columns
+            if columns := _named(_cells(line.lstrip("# "), separator)):
+                return index, separator, columns
     for index, line in top:
         # With no header, a comma is the last guess, as it may be a decimal one.
-        for separator in SEPARATORS[1:-1] + ", ":
+        for separator in ";\t| ,":
             cells = _cells(line, separator)
             if len(cells) > 1 and not any(math.isnan(_number(cell)) for cell in cells[:2]):
                 return index, separator, (0, 1)
@@ -145,6 +140,8 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _number(cell: str) -> float:
+    if cell.endswith(","):
+        return math.nan
     digits = re.sub(r"[\s'’]", "", cell).replace("−", "-")
     if "," in digits and "." in digits:  # the first of the two only groups thousands
         digits = digits.replace(min(",.", key=digits.index), "")

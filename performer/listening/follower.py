@@ -19,12 +19,14 @@ from performer.listening.units import Floats
 WRONG_NOTE, NEAR_MISS, WRONG_OCTAVE = -5.0, -3.5, -2.0
 SKIPPED, SKIPPED_REPEAT = -4.0, -1.5  # a repeated note is easily not heard
 STRAY, RETURN = -4.5, -1.0  # a pitch that is no new note: a slip, and the way back from it
-RESTART, LEAP = -5.5, -13.0  # to a place nearby: after a silence, and without one
+RESTART, LEAP = -4.0, -13.0  # to a place nearby: after a break, and with no silence at all
 FORWARD, OFF_THE_BAR = -2.0, -0.5  # players mostly start again further back, at a bar line
-SURE = 1.0  # how much likelier a far place must be before the music moves there
+FALSE_START = -1.5  # for a wrong pitch after a break: players begin again with care
+SURE = 0.5  # how much likelier a far place must be before the music moves there
 
-BREAK_SECONDS = 0.5  # a silence after which the player may be anywhere
-RUBATO = 0.22  # the usual error of a note's length, as a logarithm
+BREATH_SECONDS, BREAK_SECONDS = 0.25, 0.9  # silences that say nothing, and that say it has stopped
+EVEN_DIP_DB = 3.0  # a dip in level that is as likely to be a new note as not
+RUBATO = 0.28  # the usual error of a note's length, as a logarithm
 ONSET_SECONDS = 0.05  # added to both lengths before comparing them: onsets are not exact
 TEMPO_SECONDS = 2.5  # of music, over which the tempo is averaged
 SHORT_OF = 0.08  # quarters before a note at which the music waits for it
@@ -53,7 +55,7 @@ class Belief(NamedTuple):
             np.copyto(column[first:], values, where=better)
 
 
-class Follower:
+class ScoreFollower:
     def __init__(self, part: Part, quarter: float = 0.0) -> None:
         """Waits for the first note at or after `quarter`. The part must have a note."""
         self._part, self._axis, self._attacks = part, part.timeline.seconds, Attacks()
@@ -108,7 +110,7 @@ class Follower:
         overdue = elapsed - stretch * (self._seconds[state + 1] - self._seconds[state])
         last = state == len(belief.odds) - 1
         limit = end if last else end - min(SHORT_OF, (end - start) / 2)
-        silent = time - self._attacks.last_sound > BREAK_SECONDS / 2
+        silent = time - self._attacks.last_sound > BREATH_SECONDS
         waiting = overdue > (-PATIENCE_SECONDS if silent and not last else PATIENCE_SECONDS)
         return Place(float(min(quarter, limit)), pace, bool(waiting))
 
@@ -127,8 +129,10 @@ class Follower:
             self._octave = float(shifts[(self._octaves + 0.5 * (shifts == 0)).argmax()])
 
     def _step(self, old: Belief, attack: Attack) -> Belief:
-        fit, real = self._fit(attack), _reality(attack)
-        stays = old.odds + (np.maximum(fit + RETURN, STRAY) if attack.moved else 0.0)
+        fit, real, stopped = self._fit(attack), _reality(attack), _stopped(attack)
+        care = stopped * FALSE_START
+        fit += care * (fit <= NEAR_MISS)
+        stays = old.odds + (np.maximum(fit + RETURN, STRAY + care) if attack.moved else 0.0)
         stays += min(0.0, -real)
         new = Belief(stays, old.since.copy(), old.stretch.copy(), old.heard.copy())
         for by in range(1, min(REACH + 1, len(stays))):
@@ -136,7 +140,7 @@ class Follower:
             odds += fit[by:] + min(0.0, real)
             new.keep_better(by, odds, attack.time, stretch, heard)
         best = int(old.odds.argmax())
-        odds = self._jumps(best, attack) + fit + min(0.0, real)
+        odds = self._jumps(best) + LEAP + stopped * (RESTART - LEAP) + fit + min(0.0, real)
         new.keep_better(0, odds, attack.time, old.stretch[best], old.heard[best] / 2)
         return new._replace(odds=new.odds - new.odds.max())
 
@@ -169,11 +173,16 @@ class Follower:
         stretch = np.clip(stretch + share * error, -1.6, 1.6)
         return odds + timing + skipped, stretch, np.minimum(heard + learnt, TEMPO_SECONDS)
 
-    def _jumps(self, state: int, attack: Attack) -> Floats:
+    def _jumps(self, state: int) -> Floats:
         away = self._seconds[:-1] - self._seconds[state]
         odds = self._entries - np.log1p(abs(away) / 10) + np.where(away > 0, FORWARD, 0)
         odds[:2] = -np.inf, 0.0  # from the top, however far that is
-        return np.asarray(odds + (RESTART if attack.silence > BREAK_SECONDS else LEAP))
+        return np.asarray(odds)
+
+
+def _stopped(attack: Attack) -> float:
+    """From 0 if the playing went on into an attack, to 1 if it had broken off."""
+    return float(np.interp(attack.silence, (BREATH_SECONDS, BREAK_SECONDS), (0, 1)))
 
 
 def _reality(attack: Attack) -> float:
@@ -182,4 +191,4 @@ def _reality(attack: Attack) -> float:
         return 0.0
     if attack.silence:
         return 2.5
-    return min(2.5, 2.2 * math.log(attack.dip_db / 3.5 + 0.1))
+    return min(2.5, 2.2 * math.log(attack.dip_db / EVEN_DIP_DB + 0.1))

@@ -8,14 +8,14 @@ import numpy as np
 
 from notation.reading.notes import Note
 from performer.listening import rubrics, tempo
-from performer.listening.alignment import Span, align, dips
+from performer.listening.alignment import DIP_FRAMES, Span, align, dips
 from performer.listening.audio import AudioFile
 from performer.listening.beats import Beats
 from performer.listening.chords import LONGEST_SECONDS, chord_pitches
 from performer.listening.grades import Grade, Report, Rubric
 from performer.listening.part import Part
 from performer.listening.tracker import FRAME_SECONDS, Frames, Register, joined, track
-from performer.listening.units import Floats
+from performer.listening.units import Floats, Ints
 from performer.listening.vibrato import Vibrato, steadied
 from protocol.errors import BattutaError
 
@@ -128,21 +128,29 @@ class _Take:
         voiced = np.flatnonzero(~np.isnan(pitch))
         if len(voiced) < LEAST_FRAMES:
             return None
-        levels = self._frames.tone_db[span.first + voiced[: 4 * ATTACK_FRAMES]]
-        first = span.first + voiced[np.argmax(levels > np.median(levels) - SPEAKS_DB)]
         settled = voiced[min(ATTACK_FRAMES, len(voiced) // 3)]
         pitch[settled:], vibrato = steadied(pitch[settled:])
         centre = float(np.nanmedian(pitch[settled:]))
         attack = pitch[:settled]
         attack[abs(attack - centre) < OVERSHOOT] = centre
-        before = self._frames.pitch[max(0, first - 2 * ATTACK_FRAMES) : first]
-        held_over = (
-            before.size
-            and abs(np.median(before) - centre) < 0.3
-            and self._dips[max(0, first - 3) : first + 4].max() < LEAST_DIP_DB
-            and len(self._part.sounding[event]) == 1
-        )
-        return _Played(centre, vibrato, None if held_over else float(self._frames.time[first]))
+        onset = self._onset(span.first + voiced, centre, len(self._part.sounding[event]) == 1)
+        due, end = self._beats.time_at(np.array([self._part.starts[event], self._part.ends[event]]))
+        if onset is None and len(voiced) * FRAME_SECONDS < (end - due) / 2:
+            return None  # only the end of the note before
+        return _Played(centre, vibrato, onset)
+
+    def _onset(self, sounding: Ints, pitch: float, alone: bool) -> float | None:
+        """When the note in these frames spoke."""
+        first, levels = sounding[0], self._frames.tone_db[sounding[: 4 * ATTACK_FRAMES]]
+        speaks = np.median(levels) - SPEAKS_DB
+        before = self._steady[max(0, first - ATTACK_FRAMES) : first]
+        if before.size and abs(np.median(before) - pitch) < 0.3:
+            if alone and self._dips[max(0, first - 3) : first + 4].max() < LEAST_DIP_DB:
+                return None
+            # The dip between two like notes is the end of one, until the level climbs again.
+            rise = levels[: DIP_FRAMES + 1].max() - levels[0]
+            speaks = max(speaks, levels[0] + (rise - 3) / 3)
+        return float(self._frames.time[sounding[np.argmax(levels >= speaks)]])
 
     def _chord(self, span: Span, written: list[int]) -> list[float | None]:
         seconds = (span.end - span.first) * FRAME_SECONDS

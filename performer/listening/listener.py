@@ -12,7 +12,7 @@ import numpy as np
 
 from machine import clock
 from performer.feed import Moment
-from performer.listening.follower import Follower, Place
+from performer.listening.follower import ScoreFollower, Place
 from performer.listening.part import Part
 from performer.listening.recorder import Recorder, Recording
 from performer.listening.sources import Block, Source
@@ -37,7 +37,7 @@ class Frame(NamedTuple):
 
 
 class _Following(NamedTuple):
-    follower: Follower
+    follower: ScoreFollower
     cue: Callable[[str, float], None]
 
 
@@ -93,7 +93,7 @@ class Listener:
         """Move the music with the player, from a quarter, by giving a feed `lead` cues."""
         if not part.notes:
             raise BattutaError("This part has no pitched notes to follow.")
-        self._following = _Following(Follower(part, quarter), cue)
+        self._following = _Following(ScoreFollower(part, quarter), cue)
 
     def stop_following(self) -> None:
         self._following = self.place = None

@@ -12,6 +12,7 @@ HOP = 160
 # Long enough to part a double bass's harmonics; a compromise; short enough for semiquavers.
 LONG, MIDDLE, SHORT = 2048, 1024, 512
 AHEAD = MIDDLE // 2  # no window reaches further past its frame's time: the long one lies back
+HANN_BINS = 1.5  # the width of the window's peak, as if it were square
 
 STEPS = 2  # bands a semitone
 LOWEST_BAND, HIGHEST_BAND = 20, 119  # MIDI: 26 Hz to 7.9 kHz
@@ -89,16 +90,17 @@ class Analyser:
             np.matmul(powers[i], bank, out=bands[:, i])
         bands /= bands.max(axis=(1, 2), keepdims=True) + 1e-12
         np.sqrt(np.sqrt(bands, out=bands), out=bands)
-        # The first two bins hold the offset of a cheap input. 1.5 is a Hann window's bandwidth.
-        db = power_to_db(powers[2][:, 2:].sum(axis=1) / 1.5)
+        # The first two bins hold the offset of a cheap input.
+        db = power_to_db(powers[2][:, 2:].sum(axis=1) / HANN_BINS)
         return Spectra(powers[0], powers[1], bands, db, self._under_loudest(db))
 
     def _under_loudest(self, db: Floats) -> Floats:
+        capped = np.minimum(db, 0)  # a glitch past full scale must not deafen it for a minute
         fall = FORGET_DB * np.arange(1, len(db) + 1)
-        loudest = np.maximum.accumulate(np.maximum(db + fall, self._loudest)) - fall
+        loudest = np.maximum.accumulate(np.maximum(capped + fall, self._loudest)) - fall
         loudest = np.maximum(loudest, QUIET_DB)
         self._loudest = float(loudest[-1])
-        return np.asarray(db - loudest, np.float32)
+        return np.asarray(capped - loudest, np.float32)
 
 
 def _hann(size: int) -> Floats:

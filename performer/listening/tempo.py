@@ -4,7 +4,7 @@ import numpy as np
 
 from performer.listening.alignment import Span
 from performer.listening.beats import Beats
-from performer.listening.follower import Follower
+from performer.listening.follower import ScoreFollower
 from performer.listening.part import Part
 from performer.listening.spectra import runs_of
 from performer.listening.tracker import Frames
@@ -37,7 +37,7 @@ def _agreement(part: Part, beats: Beats, frames: Frames) -> int:
 
 def followed(part: Part, frames: Frames) -> Beats:
     """Beats on the player's own notes. Of a passage played twice, the second try counts."""
-    follower, onsets = Follower(part), list[tuple[int, float]]()
+    follower, onsets = ScoreFollower(part), list[tuple[int, float]]()
     for frame in zip(frames.time, frames.pitch, frames.tone_db, strict=True):
         follower.hear(*map(float, frame))
         if (onset := follower.onset) and onsets[-1:] != [onset]:

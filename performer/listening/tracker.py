@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from performer.listening import partials
+from performer.listening import bass, ghosts, partials
 from performer.listening.audio import AudioFile
 from performer.listening.salience import CANDIDATES, COUNT, LAG, Salience
 from performer.listening.spectra import AHEAD, HOP, LONG, MIDDLE, RATE, Analyser, Resampler, Spectra
@@ -17,7 +17,6 @@ DELAY_SECONDS = (AHEAD + LAG * HOP) / RATE  # how far past a frame's time the tr
 SHOWN_HARMONICS = 6
 SILENT_DB = -80.0
 TONE_SLACK_DB = 2.0
-LOW_HZ = 62.0  # below this, only the long window parts the harmonics
 VOICED_ODDS = -1.5
 BATCH_SECONDS = 0.64  # more at once would fall out of the processor's cache
 
@@ -48,7 +47,7 @@ class Tracker:
         self._resampler, self._analyser, self._salience = Resampler(rate), Analyser(), Salience()
         self._next = -LAG  # the number of the next frame to be judged
         self._middle: Floats = np.zeros((LAG, MIDDLE // 2 + 1), np.float32)
-        self._db: Floats = np.zeros(LAG, np.float32)
+        self._db: Floats = np.full(ghosts.PAST + LAG, SILENT_DB, np.float32)
 
     def feed(self, samples: Floats) -> Iterator[Frames]:
         batch = round(BATCH_SECONDS * self._rate)
@@ -65,19 +64,23 @@ class Tracker:
         count, first = len(spectra.db), self._next
         self._next += count
         time = np.arange(first, self._next) * (HOP / self._resampler.rate)
-        middle, db = np.vstack([self._middle, spectra.middle]), np.append(self._db, spectra.db)
-        self._middle, self._db, middle, db = middle[count:], db[count:], middle[:count], db[:count]
+        middle = np.concatenate([self._middle, spectra.middle])
+        levels = np.concatenate([self._db, spectra.db])
+        self._middle, self._db = middle[count:], levels[count:]
+        middle, db = middle[:count], levels[ghosts.PAST : -LAG]
 
         odds, voicing = self._salience.feed(spectra)
+        bass.favour(odds, spectra.long)
         if self.register:
             odds -= _pull(*self.register(time))
         rough = midi_to_hz(_peak(odds))
         hz, powers = partials.measure(middle, MIDDLE, rough)
-        if (low := rough < LOW_HZ).any():
+        if (low := rough < bass.LOW_HZ).any():
             # The long window lies back, so the newest one is centred near the frame being judged.
             hz[low], powers[low] = partials.measure(spectra.long[low], LONG, rough[low])
-        pitch = hz_to_midi(hz * (self._resampler.rate / RATE), self.a4)
-        pitch[(voicing < VOICED_ODDS) | (db < SILENT_DB)] = np.nan
+        hz *= self._resampler.rate / RATE
+        pitch = hz_to_midi(hz, self.a4)
+        pitch[(voicing < VOICED_ODDS) | (db < SILENT_DB) | ghosts.ghostly(hz, levels)] = np.nan
         # The short window shows a dip between two notes best, unless another sound fills it.
         tone_db = np.minimum(db, power_to_db(powers.sum(axis=1)) + TONE_SLACK_DB)
         columns = time, pitch, db, power_to_db(powers[:, :SHOWN_HARMONICS]), tone_db
