@@ -105,6 +105,7 @@ def restless(folder: Path, path: Path, part: int, changes: int) -> None:
             rig.frame(0.2)
             rig.until(lambda: desk.ready)
 
+        show("piece 1")
         for _ in range(changes):
             wishes.set_zoom(rng.uniform(0.8, 2.0))
             wishes.set_mode(rng.choice(list(Mode)))
@@ -121,8 +122,7 @@ def restless(folder: Path, path: Path, part: int, changes: int) -> None:
             view = rig.stand.view
             most = max(most, desk.folio.picture_bytes)
             for placed in view.lines:
-                picture = desk.folio.picture(placed.line).surface
-                seen[placed.index] = picture.width * picture.height
+                seen[placed.index] = desk.folio.picture(placed.line).bytes
             if view.lines[-1].index == len(view.layout.lines) - 1:
                 break
             show(f"goto q:{view.lines[-1].line.end}")
@@ -141,6 +141,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         os.environ.update(BATTUTA_INTERFACE="127.0.0.1", SDL_VIDEODRIVER="dummy")
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program is compiled
         os.environ["BATTUTA_HOME"] = str(folder / "look-up")
         score = open_score(args.score)
         path, part = score.path, score.find_part(args.part)

@@ -8,6 +8,7 @@ Example:
 """
 
 import argparse
+import gc
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,6 +20,9 @@ from protocol.errors import BattutaError
 if TYPE_CHECKING:
     from library.store import Store
     from performer.feed import Feed
+
+# Features are slow to load. Music from the cache shows first, and the rest is engraved meanwhile.
+HEAD_START_SECONDS = 0.2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,11 +74,14 @@ def run(args: argparse.Namespace) -> None:
             stand.midi.open(args.pedal)
         if not args.headless:
             allow_full_screen(stand, window, resume=not args.size)
+        if args.score:
+            window.run(stand, HEAD_START_SECONDS, until=stand.desk.visible)
         if args.start:
             stand.add_tool(Starter(stand))
         stand.add_tool(Narrator(stand))
         stand.add_tool(Forerunner(stand))
         features.call("equip_stand", args, stand)
+        gc.freeze()  # or each full collection would walk all that was imported, and drop a frame
         window.run(stand, args.seconds, args.screenshot)
 
 

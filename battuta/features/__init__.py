@@ -9,12 +9,15 @@ A module has any of these functions:
 """
 
 import importlib
-import pkgutil
+
+# In this order tools draw, the last on top, and groups stand in the menu. Touches go the other way.
+# The library puts a set list on before the others look at the programme.
+FEATURES = ("web", "library", "sound", "scene", "listening", "marks", "ableton")
 
 
 def call(hook: str, *arguments: object) -> None:
     """Call the function of this name in every feature that has one."""
-    for found in pkgutil.iter_modules(__path__):
-        module = importlib.import_module(f"{__name__}.{found.name}")
+    for name in FEATURES:
+        module = importlib.import_module(f"{__name__}.{name}")
         if function := getattr(module, hook, None):
             function(*arguments)

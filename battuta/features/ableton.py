@@ -1,7 +1,6 @@
 """`conduct --link`."""
 
 import argparse
-import asyncio
 from collections.abc import AsyncIterator
 from typing import TYPE_CHECKING
 
@@ -16,6 +15,8 @@ def conductor_arguments(parser: argparse.ArgumentParser) -> None:
 def equip_conductor(args: argparse.Namespace, conductor: "Conductor") -> None:
     if not args.link:
         return
+    import asyncio
+
     from conductor.link_bridge import lead_link, require_link
 
     async def bridge(_: object) -> AsyncIterator[None]:

@@ -1,28 +1,20 @@
 """One engraving as the frame loop sees it: whatever is ready, and never a wait."""
 
-import io
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from typing import Self
-
-import numpy as np
-import pygame
-from pygame import Surface
 
 from notation.engraving.client import Engraver
 from notation.engraving.layout import Box, Layout, Line
 from notation.engraving.view import View as Wish
 from performer.stand.chores import Chores
-from performer.stand.kit import Colour, Theme, blend
+from performer.stand.picture import Picture
 from performer.stand.sheet import Sheet
 from protocol.piece import Piece
 
-# Pictures have a byte a pixel. This holds eight screens of a tablet, beyond those in use.
-PICTURE_BYTES = 16 * 2**20
-WHITE = 255
+PICTURE_BYTES = 16_000_000  # some five screens of a tablet; those in use are kept in any case
 
 Key = tuple[str, int]  # a line or a signature, and its number
 
@@ -34,30 +26,6 @@ class Request:
     path: Path
     piece_id: str
     wish: Wish
-
-
-@dataclass(slots=True)
-class Picture:
-    """Greys as a palette, so that night costs nothing; white lets through what lies beneath."""
-
-    surface: Surface  # without the blank paper above and below
-    top: int
-    inks: tuple[Colour, Colour] | None = None
-
-    @classmethod
-    def decode(cls, png: bytes) -> Self:
-        whole = pygame.image.load(io.BytesIO(png), "png")
-        inked = np.flatnonzero(pygame.surfarray.pixels2d(whole).min(axis=0) < WHITE)
-        top, last = (int(inked[0]), int(inked[-1])) if len(inked) else (0, 0)
-        surface = whole.subsurface(0, top, whole.width, last + 1 - top).copy()
-        surface.set_colorkey(WHITE)
-        return cls(surface, top)
-
-    def draw(self, surface: Surface, corner: tuple[int, int], theme: Theme) -> None:
-        if self.inks != (theme.paper, theme.ink):
-            self.inks = (theme.paper, theme.ink)
-            self.surface.set_palette(_palette(*self.inks))
-        surface.blit(self.surface, (corner[0], corner[1] + self.top))
 
 
 class Folio:
@@ -81,10 +49,10 @@ class Folio:
 
     @property
     def picture_bytes(self) -> int:
-        return sum(p.surface.width * p.surface.height for p in self._pictures.values())
+        return sum(picture.bytes for picture in self._pictures.values())
 
     def poll(self, near: float) -> None:
-        if self.engraving.closed:  # by another stand with the same part, on a shared engraver
+        if self.engraving.closed:  # to make room, on an engraver that many share
             self.engraving = self._open(near)
         layout, sheet = self.engraving.layout, self.sheet
         settled = self._measured is (sheet.layout if sheet else None)
@@ -115,7 +83,7 @@ class Folio:
                 self._pictures.move_to_end(key)
             elif key not in self._decoding and (png := fetch()):
                 self._decoding.add(key)
-                self._chores.add(partial(Picture.decode, png), partial(self._take_picture, key))
+                self._chores.add(partial(Picture, png), partial(self._take_picture, key))
         while self.picture_bytes > PICTURE_BYTES and next(iter(self._pictures)) not in wanted:
             self._pictures.popitem(last=False)
 
@@ -127,8 +95,3 @@ class Folio:
         self._decoding.discard(key)
         self._pictures[key] = picture
         self._arrivals += 1
-
-
-@cache
-def _palette(paper: Colour, ink: Colour) -> list[Colour]:
-    return [blend(ink, paper, grey / WHITE) for grey in range(WHITE + 1)]

@@ -29,13 +29,18 @@ LINK_NAMES = {
 }
 
 
-def pulse(stand: "Stand") -> object:
-    """What changes here within a bar."""
+def readings(stand: "Stand") -> object:
+    """What changes here within a bar, but for the beat."""
     if not stand.moment:
         return None
     position = stand.moment.position
-    beat = position.beat, _fade(position), round(position.bpm), position.held, running(stand)
-    return beat, [tool.pulse() for tool in stand.tools]
+    return round(position.bpm), running(stand), [tool.pulse() for tool in stand.tools]
+
+
+def pulse(stand: "Stand") -> object:
+    """What `draw_beats` shows."""
+    position = stand.moment.position if stand.moment else None
+    return position and (position.beat, _fade(position), position.held)
 
 
 def lock_rect(width: int, theme: Theme) -> Rect:
@@ -47,7 +52,8 @@ def link_name(status: Status) -> str:
     return "You lead" if leading else LINK_NAMES.get(status.contact, "")
 
 
-def draw(ui: Ui, stand: "Stand") -> None:
+def draw(ui: Ui, stand: "Stand") -> Rect:
+    """Returns the room that `draw_beats` was given, for it to be called alone."""
     fill(ui.surface, ui.rect, ui.theme.panel)
     fill(ui.surface, Rect(0, ui.rect.bottom - 1, ui.rect.w, 1), ui.theme.line)
     roomy = ui.rect.w >= ui.px(ROOMY)
@@ -55,12 +61,13 @@ def draw(ui: Ui, stand: "Stand") -> None:
     rest = _draw_link(ui, stand, rest, roomy)
     for tool in stand.tools:
         rest = stand.attempt(partial(tool.draw_strip, ui.within(rest)), tool) or rest
+    beats = rest
     if stand.moment:
         position = stand.moment.position
-        rest = _draw_bar(ui, stand, position, rest)
-        rest = _draw_beats(ui, position, rest)
-        rest = _draw_tempo(ui, stand, position, rest)
+        beats = _draw_bar(ui, stand, position, rest)
+        rest = _draw_tempo(ui, stand, position, draw_beats(ui, position, beats))
     _draw_title(ui, stand, rest.inflate(-ui.px(16), 0))
+    return beats
 
 
 def _touchable(ui: Ui, stand: "Stand", rect: Rect, name: str) -> None:
@@ -112,10 +119,11 @@ def _draw_bar(ui: Ui, stand: "Stand", position: Position, rest: Rect) -> Rect:
     return rest
 
 
-def _draw_beats(ui: Ui, position: Position, rest: Rect) -> Rect:
+def draw_beats(ui: Ui, position: Position, rest: Rect) -> Rect:
     theme, pitch = ui.theme, ui.px(22)
     dots = position.beats if position.beats <= MOST_DOTS and rest.w > ui.px(260) else 1
     place, rest = take_left(rest, pitch * max(dots, 2), ui.px(4))
+    fill(ui.surface, place.inflate(0, -2), theme.panel)
     if position.held:
         ui.icon("fermata", place, theme.warn, 30)
         return rest

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pygame import Rect
 
 from notation.engraving.layout import Box
-from performer.stand.folio import Folio, Picture
+from performer.stand.folio import Folio
 from performer.stand.kit import Ui, blend
 from performer.stand.kit.icons import fill
+from performer.stand.picture import Picture
 from performer.stand.view import Placed, View
 from protocol.transport import Position
 
@@ -95,7 +96,7 @@ def pinned(view: View, folio: Folio) -> tuple[Picture, Rect] | None:
     picture = folio.signature(next(boxes, first.line.bars[0]))
     if not picture:
         return None
-    rect = Rect(view.area.topleft, (picture.surface.width, view.area.h))
+    rect = Rect(view.area.topleft, (picture.width, view.area.h))
     played = view.played[0].around(view.played[1]) if view.played else None
     if played and played.left >= view.area.left:
         rect.w = min(rect.w, played.left - rect.x)

@@ -23,6 +23,7 @@ class Looks(NamedTuple):
     everything: object = None
     page: object = None
     strip: object = None
+    beat: object = None
     cursor: int | None = None
 
 
@@ -37,6 +38,7 @@ class Painter:
         self._stand = stand
         self._painted = Looks()
         self._choices = Scroll()
+        self._beats = Rect(0, 0, 0, 0)  # their room in the strip
 
     def paint(self, surface: Surface, now: float) -> bool:
         stand, hand = self._stand, self._stand.router.hand
@@ -55,8 +57,10 @@ class Painter:
             self._paint_layers(surface, page, hand)
         elif new.cursor != old.cursor and stand.desk.view:
             self._touch_up(surface, music.moving_part(stand.desk.view).clip(page))
-        if new.strip != old.strip:
+        if new.strip != old.strip or (new.beat != old.beat and stand.screens):
             self._touch_up(surface, strip)
+        elif new.beat != old.beat and stand.moment:
+            header.draw_beats(Ui(surface, stand.theme), stand.moment.position, self._beats)
         return new != old
 
     def _looks(self, surface: Surface) -> Looks:
@@ -76,7 +80,7 @@ class Painter:
         )
         page = view and folio and [(p.index, p.rect, folio.has(p.line)) for p in view.lines]
         cursor = round(view.cursor.x) if view and view.cursor else None
-        return Looks(everything, page, header.pulse(stand), cursor)
+        return Looks(everything, page, header.readings(stand), header.pulse(stand), cursor)
 
     def _touch_up(self, surface: Surface, damage: Rect) -> None:
         hand = copy(self._stand.router.hand)  # the widgets stay where they were
@@ -94,7 +98,7 @@ class Painter:
             self._paint_music(whole.within(area))
         if not full and damage.colliderect(strip):
             surface.set_clip(damage.clip(strip))
-            header.draw(whole.within(strip), stand)
+            self._beats = header.draw(whole.within(strip), stand)
         # Of sheets upon sheets only the last shows.
         for screen in dict.fromkeys(full[-1:] + stand.screens[-1:]):
             hand.targets = []

@@ -69,4 +69,4 @@ class Tool:
         return False
 
     def music_changed(self) -> None:
-        """Another piece, play order, part or layout is on the stand."""
+        """Another piece, play order, part or layout is on the stand, or the tool is new to it."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from performer.feed import Contact, Moment, Status
 from performer.stand.music import rest_count
 from performer.stand.sheets.joining import code_entry
+from performer.stand.tools import Tool
 from protocol.errors import BattutaError
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class Watch:
         self._first = True
         self._reading = ""  # the hash of the score that `stand.score` is or will be
         self._music: object = None
+        self._told: list[Tool] = []  # those that know of that music
         self._reported: tuple[str, bool] | None = None
         self._asked: str | None = None  # the advice with which a code was last asked for
         self._entry: Screen | None = None
@@ -48,11 +50,7 @@ class Watch:
     def after_layout(self, now: float) -> None:
         stand, view = self._stand, self._stand.view
         self._read_score()
-        music = (view and id(view.sheet), stand.moment and stand.moment.piece.id, stand.parts)
-        if (music, stand.score is None) != self._music:
-            self._music = (music, stand.score is None)
-            for tool in stand.tools:
-                stand.attempt(tool.music_changed, tool)
+        self._tell_tools()
         if (report := (stand.part_name, view is not None)) != self._reported:
             self._reported = report
             stand.feed.report(part=report[0], ready=report[1])
@@ -74,6 +72,15 @@ class Watch:
             if first:
                 raise
             stand.notify(str(error))
+
+    def _tell_tools(self) -> None:
+        stand, view, moment = self._stand, self._stand.view, self._stand.moment
+        music = view and id(view.sheet), moment and moment.piece.id, stand.parts, not stand.score
+        told = self._told if music == self._music else []
+        self._music, self._told = music, stand.tools
+        for tool in stand.tools:
+            if tool not in told:
+                stand.attempt(tool.music_changed, tool)
 
     def _read_score(self) -> None:
         """Only once the music shows: reading would slow the first line down."""

@@ -4,6 +4,7 @@ import math
 import os
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Protocol, Self
 
@@ -38,7 +39,7 @@ class Window:
     ) -> None:
         _start_video(headless)
         self._size = size or (HEADLESS_SIZE if headless else _comfortable_size())
-        self.full_screen = False
+        self.full_screen = self._closed = False
         pygame.display.set_caption(title)
         try:
             self._open()
@@ -67,7 +68,13 @@ class Window:
         self._open()
         pygame.event.post(pygame.Event(pygame.WINDOWEXPOSED))
 
-    def run(self, face: Face, seconds: float | None = None, screenshot: Path | None = None) -> None:
+    def run(
+        self,
+        face: Face,
+        seconds: float | None = None,
+        screenshot: Path | None = None,
+        until: Callable[[], object] = lambda: False,
+    ) -> None:
         """Tick sixty times a second until the face is done, the window closed or the time up."""
         if screenshot and not screenshot.parent.is_dir():
             raise BattutaError(f"{screenshot}: cannot save the screenshot: no such folder")
@@ -77,7 +84,7 @@ class Window:
             if face.frame(self.surface, clock.now()):
                 pygame.display.flip()
             now = clock.now()
-            if face.done or now >= end:
+            if face.done or now >= end or until():
                 break
             due = max(due + FRAME_SECONDS, now)  # after a stall, do not hurry to catch up
             time.sleep(due - now)
@@ -101,13 +108,12 @@ class Window:
     def _deliver(self, face: Face) -> bool:
         """Hand over the waiting events, and return whether the window is still wanted."""
         for event in pygame.event.get():
-            if event.type == pygame.QUIT:
-                return False
+            self._closed |= event.type == pygame.QUIT
             if event.type in FINGER_EVENTS:
                 width, height = self.surface.get_size()
                 event.pos = (event.x * width, event.y * height)
             face.handle(event)
-        return True
+        return not self._closed
 
 
 def _start_video(headless: bool) -> None:

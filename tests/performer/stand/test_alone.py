@@ -184,6 +184,18 @@ def test_the_concert_lock_hides_the_controls_and_ignores_stray_touches(stand):
     assert not rig.stand.locked
 
 
+def test_a_tool_that_comes_late_is_told_of_the_music_once(stand):
+    class Late(Tool):
+        def music_changed(self):
+            told.append(self)
+
+    rig, told = stand().settle(), []
+    for _ in range(2):
+        rig.stand.add_tool(Late())
+        rig.run(0.1)
+    assert told == rig.stand.tools
+
+
 def test_a_broken_tool_is_taken_away_and_the_music_goes_on(stand, caplog):
     class Broken(Tool):
         def draw_over(self, surface, view):
