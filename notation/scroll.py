@@ -6,7 +6,7 @@ point depends on the music within a screen or two of it, and on nothing further 
 """
 
 import math
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,9 +15,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from notation.engraving.layout import Layout, Line
-from notation.scroll_pages import page_turns
-
-__all__ = ["Curve", "Row", "curve_through", "page_turns", "scroll_curve", "visible"]
 
 Floats = NDArray[np.float64]
 
@@ -25,13 +22,8 @@ AHEAD_QUARTERS = 4.0  # in view beyond the cursor, where the screen has room
 BEHIND = 0.24  # of the screen, lies before the cursor
 FIRST_SPEED = 0.3  # of the full one, while that room builds up at the start of a piece
 STEEPEST = 0.2  # screens a quarter: faster only where the played bar would else be lost
-EASING_QUARTERS = (
-    -0.8,
-    -0.4,
-    0.0,
-    0.4,
-    0.8,
-)  # around a barline, one bar's speed becomes the next's
+# Around a barline, one bar's speed becomes the next's.
+EASING_QUARTERS = (-0.8, -0.4, 0.0, 0.4, 0.8)
 
 
 class Row(NamedTuple):
@@ -49,11 +41,13 @@ class Curve:
     offsets: tuple[float, ...]  # never falling
 
     def at(self, quarter: float) -> float:
-        return _between(self.quarters, self.offsets, bisect_right(self.quarters, quarter), quarter)
-
-    def quarter_at(self, offset: float) -> float:
-        """The first quarter at which the music has scrolled so far."""
-        return _between(self.offsets, self.quarters, bisect_left(self.offsets, offset), offset)
+        quarters, offsets = self.quarters, self.offsets
+        after = bisect_right(quarters, quarter)
+        if not 0 < after < len(quarters):
+            return offsets[min(after, len(offsets) - 1)]
+        share = (quarter - quarters[after - 1]) / (quarters[after] - quarters[after - 1])
+        low, high = offsets[after - 1], offsets[after]
+        return min(low + share * (high - low), high)
 
     def to_plain(self) -> dict[str, Sequence[float]]:
         return {"quarters": self.quarters, "offsets": self.offsets}
@@ -141,10 +135,3 @@ def _no_steeper(quarters: Floats, offsets: Floats, slope: float) -> Floats:
 def _in_time(quarters: Floats, offsets: Floats, slope: float) -> Floats:
     """The lowest curve over the given one that keeps to a slope: it sets off early."""
     return -_no_steeper(-quarters[::-1], -offsets[::-1], slope)[::-1]
-
-
-def _between(xs: Sequence[float], ys: Sequence[float], after: int, x: float) -> float:
-    if not 0 < after < len(xs):
-        return ys[min(after, len(ys) - 1)]
-    share = (x - xs[after - 1]) / (xs[after] - xs[after - 1])
-    return min(ys[after - 1] + share * (ys[after] - ys[after - 1]), ys[after])

@@ -120,10 +120,6 @@ class View:
     def placed(self, index: int) -> Placed | None:
         return next((placed for placed in self.lines if placed.index == index), None)
 
-    def to_screen(self, index: int, x: float, y: float) -> tuple[float, float] | None:
-        placed = self.placed(index)
-        return placed.to_screen(x, y) if placed else None
-
     def bar_at(self, quarter: float) -> tuple[Placed, Box] | None:
         line, box = self.layout.box_at(self.chart.sheet_quarter(quarter))
         placed = self.placed(line.index)

@@ -101,7 +101,7 @@ class Window:
 
     def _open(self) -> None:
         if self.full_screen:
-            pygame.display.set_mode(pygame.display.get_desktop_sizes()[0], pygame.FULLSCREEN)
+            pygame.display.set_mode((0, 0), pygame.FULLSCREEN)  # the size of the screen it is on
         else:
             pygame.display.set_mode(self._size, pygame.RESIZABLE)
 

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from notation.engraving.layout import Box, Layout, Line
 from notation.engraving.plan import LINE_SHARE
-from notation.scroll import AHEAD_QUARTERS, page_turns, scroll_curve, visible
+from notation.scroll import AHEAD_QUARTERS, scroll_curve, visible
+from notation.scroll_pages import page_turns
 
 EXTENT = 1000
 LARGEST = int(LINE_SHARE * EXTENT)
@@ -96,13 +97,6 @@ def test_measuring_far_lines_does_not_move_the_music(layout, size):
         for far in (200, size)
     )
     assert all(abs(before.at(q) - after.at(q)) < 0.01 for q in moments(layout))
-
-
-@given(layouts(), st.floats(0, 1))
-def test_browsing_finds_the_quarter_of_an_offset(layout, share):
-    curve = scroll_curve(layout, EXTENT)
-    offset = curve.offsets[0] + share * (curve.offsets[-1] - curve.offsets[0])
-    assert abs(curve.at(curve.quarter_at(offset)) - offset) < 1e-3
 
 
 @given(layouts(endless=False))
