@@ -88,7 +88,7 @@ class Follower:
             Contact.IN_STEP,
             name,
             advice,
-            others,
+            others if self.is_looking(now) else (),
             error_ms=1000 * session.clock.error,
             loss=session.reception.loss,
             may_cue=session.state.baton == keys.stand_id(self.token),
