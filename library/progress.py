@@ -29,7 +29,7 @@ class Attempt:
     take: str
     student: str
     when: float
-    lesson: int  # from 1; 0 for a warm-up, a part of an exercise, or a score from elsewhere
+    lesson: int  # from 1; 0 for a score from elsewhere
     exercise: str
     tempo: float
     pitch: float

@@ -44,7 +44,8 @@ class Take:
     trouble: str = ""  # why it ended early
     # Of a take in the sight-singing course.
     student: str = ""
-    lesson: int = 0  # from 1; 0 for a warm-up or a score from elsewhere
+    lesson: int = 0  # from 1; 0 for a score from elsewhere
+    counts: bool = False  # as an attempt: a warm-up does not, nor a lesson broken off
     tempo: float = 0.0
 
     @property

@@ -1,6 +1,7 @@
 """Beside the music: the note that is heard, in the top strip, and a card with a take's scores."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from pygame import Rect
@@ -49,29 +50,38 @@ def signed(number: float) -> str:
     return f"{number:+.0f}".replace("-", "−") if round(number) else "0"
 
 
-def draw_card(
-    ui: Ui,
-    view: View | None,
-    title: str,
-    detail: str,
-    buttons: Sequence[Button] = (),
-    close: Tap | None = None,
-) -> None:
-    """At the foot of the page, or at its head if the played line is there."""
-    pad, width = ui.px(PADDING), min(ui.px(WIDEST), ui.rect.w - 4)
-    words = min(ui.paragraph_height(detail, width - 2 * pad, 16), ui.px(66)) if detail else 0
-    card = Rect(0, 0, width, ui.px(34) + words + 2 * pad + bool(buttons) * ui.px(BUTTON + 8))
-    card.midbottom = ui.rect.centerx, ui.rect.bottom - pad
-    if view and view.played and card.colliderect(line := view.played[0].rect):
-        card.top = ui.rect.top + 2 if line.top > ui.rect.top + card.h else card.top
-    ui.panel(card)
-    top, rest = take_top(card.inflate(-2 * pad, -2 * pad), ui.px(34))
-    if close:
+class Card:
+    """At the foot of the page, or its head if the played line is there. An arrow moves it over."""
+
+    def __init__(self) -> None:
+        self._moved: dict[str, bool] = {}  # by title, whether the player sent it to the top
+
+    def draw(
+        self,
+        ui: Ui,
+        view: View,
+        title: str,
+        detail: str = "",
+        buttons: Sequence[Button] = (),
+        close: Tap | None = None,
+    ) -> None:
+        pad, width = ui.px(PADDING), min(ui.px(WIDEST), ui.rect.w - 4)
+        words = min(ui.paragraph_height(detail, width - 2 * pad, 16), ui.px(66)) if detail else 0
+        card = Rect(0, 0, width, ui.px(36) + words + 2 * pad + bool(buttons) * ui.px(BUTTON + 10))
+        card.midbottom = ui.rect.centerx, ui.rect.bottom - pad
+        in_the_way = bool(view.played and card.colliderect(view.played[0].rect))
+        if at_top := self._moved.get(title, in_the_way):
+            card.top = ui.rect.top + 2
+        ui.panel(card)
+        top, rest = take_top(card.inflate(-2 * pad, -2 * pad), ui.px(36))
         corner = Rect(card.right - ui.px(BUTTON + 4), card.y + ui.px(4), *[ui.px(BUTTON)] * 2)
-        ui.button(corner, tap=close, icon="close", plain=True)
-        top.w -= corner.w
-    ui.text(title, top, 22, bold=True)
-    ui.paragraph(detail, take_top(rest, words)[0], 16, ui.theme.muted)
-    row = take_bottom(rest, ui.px(BUTTON))[0]
-    for button, place in zip(buttons, columns(row, len(buttons), ui.px(8)), strict=True):
-        ui.button(place, button.label, button.tap, primary=button.primary)
+        if close:
+            ui.button(corner, tap=close, icon="close", plain=True)
+            corner = corner.move(-corner.w, 0)
+        move = partial(setattr, self, "_moved", {title: not at_top})
+        ui.button(corner, tap=move, icon="down" if at_top else "up", plain=True)
+        ui.text(title, take_left(top, corner.x - top.x)[0], 22, bold=True)
+        ui.paragraph(detail, take_top(rest, words)[0], 16, ui.theme.muted)
+        row = take_bottom(rest, ui.px(BUTTON))[0]
+        for button, place in zip(buttons, columns(row, len(buttons), ui.px(8)), strict=True):
+            ui.button(place, button.label, button.tap, primary=button.primary)

@@ -82,7 +82,8 @@ class Ear:
         if self.listener:
             self.listener.close()
 
-    def tick(self, now: float) -> None:
+    def tick(self, now: float, *, placed: bool) -> None:
+        """Unless `placed`, what is heard is not the player's, and is not drawn."""
         self._find_part()
         stand, listener = self._stand, self.listener
         if self.alone and stand.feed.notices.get("a4", 440) != self.a4:
@@ -94,7 +95,7 @@ class Ear:
             self._read_to = frame.time
             self._reader.hear(frame)
             pitch = frame.pitch - 12 * self._reader.octaves
-            self.heard.add(frame.quarter, pitch, frame.db, frame.harmonics)
+            self.heard.add(frame.quarter if placed else None, pitch, frame.db, frame.harmonics)
             if not math.isnan(pitch):
                 self.last_sound = frame.time
         # A frame's time is when it was played, which a slow microphone tells much later.

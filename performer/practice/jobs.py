@@ -74,7 +74,7 @@ def graded(home: Path, name: str, rubric: Rubric | None = None) -> tuple[Take, R
         report = grade(part, material.audio, beats, rubric or Rubric(), take.a4)
         with store.transaction():
             take = takes.set_grades(name, report.to_plain())
-            if take.student:
+            if take.counts:
                 Progress(store).add(Attempt.of(take))
         return take, report
 

@@ -8,7 +8,7 @@ from performer.practice.ear import Ear
 from performer.stand.stand import Stand
 from protocol.transport import Leg
 
-ASTRAY_QUARTERS = 0.25  # between the music and a player who waits, once somebody has moved it
+SAME_PLACE_QUARTERS = 0.25
 ANSWER_SECONDS = 1.0  # in which a cue of ours has taken effect, on any network
 JUST_STARTED_SECONDS = 2.0
 
@@ -28,7 +28,6 @@ class Leading:
         self._paused = self._moved = False
         self._tempo = ""
         self._cued = -math.inf
-        self._held_at: float | None = None
 
     @property
     def active(self) -> bool:
@@ -40,6 +39,11 @@ class Leading:
             self._let_go()
             if self._stand.feed.status.may_cue:
                 self._stand.cue("stop")
+
+    def pause(self) -> None:
+        if self.active:
+            self._paused = True
+            self._let_go()
 
     def tick(self, now: float) -> None:
         ear, moment = self._ear, self._stand.moment
@@ -54,11 +58,10 @@ class Leading:
             if (leg.playing or not self._paused) and not moment.position.counting:
                 self._begin(ear.part, _starting_place(moment), now)
         elif self._moved and not leg.playing:
-            self._paused = True
-            self._let_go()
+            self.pause()
         else:
             self._moved |= leg.playing
-            self._notice_a_jump(ear.part, moment, now)
+            self._notice_a_hand(ear.part, moment, now)
 
     def _begin(self, part: Part, quarter: float, now: float) -> None:
         ear, moment = self._ear, self._stand.moment
@@ -71,22 +74,23 @@ class Leading:
         if ear.tape and not self.active:
             ear.tape.rewind(now)
         self._tempo = self._tempo or tempo_cue(moment.position.leg)
-        self._part, self._paused, self._moved, self._held_at = part, False, False, None
+        self._part, self._paused, self._moved, self._cued = part, False, False, now
 
     def _cue(self, words: str, time: float) -> None:
         """On the listener's thread."""
         self._cued = time
         self._stand.feed.cue(words, time)
 
-    def _notice_a_jump(self, part: Part, moment: Moment, now: float) -> None:
-        """While the player waits, music that moves was moved by hand: look for the player there."""
-        position = moment.position
-        if now - self._cued < ANSWER_SECONDS:
-            self._held_at = None
-        elif position.held:
-            self._held_at = position.quarter
-        elif self._held_at is not None and abs(position.quarter - self._held_at) > ASTRAY_QUARTERS:
-            self._begin(part, _starting_place(moment), now)
+    def _notice_a_hand(self, part: Part, moment: Moment, now: float) -> None:
+        """Music that moves while the player waits was moved by hand: the player will be there."""
+        place, leg = self._ear.listener and self._ear.listener.place, moment.transport.legs[-1]
+        moved = leg.hold is None and leg.quarter < moment.piece.timeline.quarters
+        if not (place and place.waiting and moved and now - self._cued > ANSWER_SECONDS):
+            return
+        if self._ear.alone and abs(leg.quarter - place.quarter) < SAME_PLACE_QUARTERS:
+            self._stand.cue("stop")  # the pause key, which only releases music that is held
+        else:
+            self._begin(part, leg.quarter, now)
 
     def _give_up(self) -> None:
         """Without an ear the music must not wait for ever: it goes on at the player's tempo."""

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from itertools import groupby
 from typing import NamedTuple
 
+import pygame
 from pygame import Rect, Surface
 
 from notation.engraving.layout import Line
@@ -66,7 +67,7 @@ class Marking:
         near = [pair for pair in near if pair[0] <= max(px, 2 * view.staff_space)]
         return min(near, key=lambda pair: pair[0])[1] if near else None
 
-    def draw_figures(self, ui: Ui, view: View) -> None:
+    def draw_figures(self, ui: Ui, view: View, below: float) -> None:
         """The chosen note's cents and milliseconds, in a bubble above it."""
         for placed, marks in self._on_screen(view, view.area):
             if (mark := self.chosen) and mark in marks:
@@ -76,10 +77,10 @@ class Marking:
                 x, y = placed.to_screen(mark.x, min(head[1] for head in mark.heads))
                 bubble.midbottom = round(x), round(min(y, placed.staves[0]) - 2 * view.staff_space)
                 if bubble.top < ui.rect.top:
-                    bubble.top = round(max(y, placed.staves[1]) + 2 * view.staff_space)
+                    bubble.top = round(_signs_top(placed, view, below) + ROOM * view.staff_space)
                 bubble.clamp_ip(ui.rect)
-                stem = Rect(x - 1, min(y, bubble.centery), 2, abs(y - bubble.centery))
-                ui.box(stem, ui.theme.text, 0)
+                ring = (HALO + 0.3) * view.staff_space
+                pygame.draw.aacircle(ui.surface, ui.theme.text, (x, y), ring, max(2, ui.px(2)))
                 ui.box(bubble, ui.theme.text)
                 rows = stack(bubble.inflate(-ui.px(16), -ui.px(16)), len(lines))
                 for line, row in zip(lines, rows, strict=True):

@@ -169,8 +169,10 @@ class Review:
             if not self._fits(take):
                 stand.swap_feed(Solo(_AsPlayed(material.score, material.piece)))
                 stand.preferences.turn_to(material.piece)
-            if (stand.parts[:1], stand.preferences.transpose) != ((take.part,), take.transpose):
-                stand.preferences.choose((take.part,), take.transpose)
+            # Not remembered: the next rehearsal must find the player's own part and key.
+            if stand.parts[:1] != (take.part,):
+                stand.preferences.parts = (take.part,)
+            stand.preferences.transpose = take.transpose
             stand.cue("stop")
             stand.cue(f"goto q:{report.notes[0].quarter}")
         self._show(take, report, heard)

@@ -17,7 +17,7 @@ from performer.practice.sheets.calibration import Calibration
 from performer.practice.sheets.settings import SettingsSheet
 from performer.practice.sheets.takes import TakeList, TakeSheet
 from performer.practice.sheets.tuner import Tuner
-from performer.practice.taking import Taking
+from performer.practice.taking import BREAK_SECONDS, Taking
 from performer.scene.graphs import GRAPHS
 from performer.scene.heard import Heard
 from performer.scene.strip import Strip, room_for
@@ -37,7 +37,8 @@ class Session(Tool):
     ) -> None:
         self.stand, self.choices, self.speaker = stand, choices, speaker
         self.listening = False
-        self.draw_card: Callable[[Ui], None] = self._draw_card  # the course has its own
+        self.draw_card: Callable[[Ui, View], None] = self._draw_card  # the course has its own
+        self.card = card.Card()
         self.ear = ear = Ear(stand, choices, heard, source)
         self.leading = Leading(stand, ear)
         self.review = Review(stand, ear, choices, speaker)
@@ -48,6 +49,7 @@ class Session(Tool):
         self._line, self._strip = PitchLine(), Strip()
         self._marking: marking.Marking | None = None
         self._running = self._has_baton = False
+        self._playing = False  # the player is at work, and must not have a card over the music
         stand.on_close(ear.close)
 
     def listen(self, on: bool) -> None:
@@ -78,23 +80,17 @@ class Session(Tool):
         self.stand.open(SettingsSheet(self.choices, calibrate, self.review.regrade))
 
     def tick(self, now: float) -> None:
-        self.ear.tick(now)
-        self.review.tick(now)
         replaying = self.review.replay is not None
-        if self.listening and not replaying:
+        self.ear.tick(now, placed=not replaying)
+        self.review.tick(now)
+        if replaying:
+            self.leading.pause()
+        elif self.listening:
             self._notice_the_baton()
             self._notice_a_start(now)
             self.leading.tick(now)
         self.taking.tick(now, allowed=self.listening and not replaying)
-        shown = self.review.shown
-        if (shown and shown.report) is not (self._marking and self._marking.report):
-            self._marking = marking.Marking(shown.report, shown.take.part) if shown else None
-            self.stand.redraw()
-        new, old = self.ear.reading, self.reading
-        alike = new and old and (new.name, new.way) == (old.name, old.way)
-        if not alike or now - self._read > CENTS_SECONDS:
-            self.reading, self._read = new, now
-        self._make_room()
+        self._update_looks(now)
 
     def pulse(self) -> object:
         return self.listening and (self.reading and self.reading[:2], self._warning())
@@ -106,24 +102,27 @@ class Session(Tool):
         return card.draw_readout(ui, self.reading, self._warning(), tuner)
 
     def draw_under(self, surface: Surface, view: View) -> None:
+        """Beneath the ink, so that the line never hides a note."""
+        theme, music, heard = self.stand.theme, self.ear.music, self._heard()
         if self._marking:
-            self._marking.draw_colours(surface, view, self.stand.theme)
+            self._marking.draw_colours(surface, view, theme)
+        if music and heard and not self.choices.hide_line.on():
+            self._line.draw(surface, view, heard, music.part, music.transpose, theme.dark)
 
     def draw_over(self, surface: Surface, view: View) -> None:
-        shown, music, dark = self.review.shown, self.ear.music, self.stand.theme.dark
-        if not (music and (shown or self.listening)):
-            return
-        heard = (shown and shown.heard) or self.ear.heard
-        if not self.choices.hide_line.on():
-            self._line.draw(surface, view, heard, music.part, music.transpose, dark)
-        self._strip.draw(surface, view, heard, self._graphs(), dark)
+        graphs, dark = self._graphs(), self.stand.theme.dark
+        if heard := self._heard():
+            self._strip.draw(surface, view, heard, graphs, dark)
         if self._marking:
-            self._marking.draw_signs(surface, view, room_for(self._graphs()), dark)
+            self._marking.draw_signs(surface, view, room_for(graphs), dark)
 
     def draw_controls(self, ui: Ui) -> None:
-        self.draw_card(ui)
-        if self._marking and self.stand.view:
-            self._marking.draw_figures(ui, self.stand.view)
+        if not (view := self.stand.view) or self.stand.screens:
+            return
+        if not self._playing:
+            self.draw_card(ui, view)
+        if self._marking:
+            self._marking.draw_figures(ui, view, room_for(self._graphs()))
 
     def pointer(self, event: Pointer) -> bool:
         marks, view = self._marking, self.stand.view
@@ -146,22 +145,37 @@ class Session(Tool):
             hear = Button("Hear it", review.hear)
         return [hear, Button("More…", lambda: self.stand.open(TakeSheet(review)))]
 
-    @property
-    def playing(self) -> bool:
-        """Whether the player is at work, and so must not have a card over the music."""
-        moment = self.stand.moment
-        waits = self.leading.active and moment and moment.position.held and not self.reading
+    def _update_looks(self, now: float) -> None:
+        shown = self.review.shown
+        if (shown and shown.report) is not (self._marking and self._marking.report):
+            self._marking = marking.Marking(shown.report, shown.take.part) if shown else None
+            self.stand.redraw()
+        if self._playing != self._is_playing(now):
+            self._playing = not self._playing
+            self.stand.redraw()
+        new, old = self.ear.reading, self.reading
+        alike = new and old and (new.name, new.way) == (old.name, old.way)
+        if not alike or now - self._read > CENTS_SECONDS:
+            self.reading, self._read = new, now
+        self._make_room()
+
+    def _is_playing(self, now: float) -> bool:
+        moment, silent = self.stand.moment, now - self.ear.last_sound > BREAK_SECONDS
+        waits = self.leading.active and moment and moment.position.held and silent
         return running(self.stand) and not (self.review.replay or waits)
 
-    def _draw_card(self, ui: Ui) -> None:
-        review, view = self.review, self.stand.view
-        if self.playing:
-            return
+    def _draw_card(self, ui: Ui, view: View) -> None:
+        review = self.review
         if shown := review.shown:
             words = card.scores(shown.report), " ".join(shown.comments[:2])
-            card.draw_card(ui, view, *words, self.take_buttons(), review.dismiss)
+            self.card.draw(ui, view, *words, self.take_buttons(), review.dismiss)
         elif review.grading:
-            card.draw_card(ui, view, "Grading…", "")
+            self.card.draw(ui, view, "Grading…")
+
+    def _heard(self) -> Heard | None:
+        """What the graphs are of: a saved take, or what the ear has heard."""
+        shown = self.review.shown
+        return (shown and shown.heard) or (self.ear.heard if shown or self.listening else None)
 
     def _graphs(self) -> list[str]:
         return [name for name in GRAPHS if name in self.choices.graphs]

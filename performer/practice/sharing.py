@@ -2,6 +2,7 @@
 
 import json
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Protocol, runtime_checkable
@@ -11,7 +12,6 @@ from performer.listening.comments import by_bar
 from performer.listening.grades import Report, Rubric
 from performer.listening.rubrics import ensemble
 from performer.practice.choices import Choices
-from performer.stand.chores import Chores
 from performer.stand.stand import Stand
 from protocol.errors import BattutaError
 
@@ -40,16 +40,25 @@ def summary(take: Take, report: Report) -> bytes:
 class Sharing:
     def __init__(self, stand: Stand, choices: Choices) -> None:
         self._stand, self._choices = stand, choices
-        self._post, self._closing = Chores("sharing"), threading.Event()
+        self._turn, self._closing = threading.Lock(), threading.Event()
         stand.on_close(self._closing.set)
 
     def offer(self, take: Take, report: Report) -> None:
         """A take in which nothing was heard tells of the microphone, not of the section."""
         if self._choices.share.on() and any(note.cents is not None for note in report.notes):
-            self._post.add(lambda: self._send("POST", summary(take, report)))
+            self._post(lambda: self._send("POST", summary(take, report)))
 
     def withdraw(self) -> None:
-        self._post.add(lambda: self._send("DELETE", None))
+        self._post(lambda: self._send("DELETE", None))
+
+    def _post(self, send: Callable[[], None]) -> None:
+        """Not as one of the stand's chores: no saving must wait for the Wi-Fi."""
+
+        def in_turn() -> None:
+            with self._turn:
+                send()
+
+        threading.Thread(target=in_turn, name="sharing", daemon=True).start()
 
     def _send(self, method: str, body: bytes | None) -> None:
         for wait in RETRY_SECONDS:

@@ -25,7 +25,8 @@ class Pupil(NamedTuple):
     """Whose take it is, in the course."""
 
     student: str = ""
-    lesson: int = 0
+    lesson: int = 0  # 0 for a score from elsewhere
+    warming_up: bool = False
 
 
 class _Passage(NamedTuple):
@@ -114,10 +115,11 @@ def _keep(takes: Takes, passage: _Passage, recording: Recording) -> Take | None:
         by_ear=passage.by_ear,
         trouble=recording.trouble,
     )
-    if student := passage.pupil.student:
+    student, lesson, warming_up = passage.pupil
+    if student:
         whole = take.first <= 0 and last >= piece.timeline.quarters - 1e-3 and not take.by_ear
-        lesson = passage.pupil.lesson if whole else 0
-        take = replace(take, student=student, lesson=lesson, tempo=passage.tempo)
+        counts = (whole or not lesson) and not warming_up
+        take = replace(take, student=student, lesson=lesson, counts=counts, tempo=passage.tempo)
     takes.add(take)
     return take
 

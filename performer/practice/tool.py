@@ -71,7 +71,7 @@ class Practice:
             ),
             action(
                 "share",
-                "Share my scores with the podium",
+                "Share grades with the podium",
                 later(self._share),
                 on=self.choices.share.on,
                 available=lambda: stand.feed.status.contact is not Contact.ALONE,

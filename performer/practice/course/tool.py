@@ -21,6 +21,7 @@ from performer.solo import Solo
 from performer.stand.actions import running
 from performer.stand.kit import Ui
 from performer.stand.tools import Action, Tool
+from performer.stand.view import View
 from sound.speaker import Tone
 
 BREATH_SECONDS = 0.4  # between the first note and the count-in
@@ -41,6 +42,7 @@ class Course(Tool):
         self._round = 0  # counts cancellations, so that a key that comes late is not given
         self._verdicts: dict[str, str] = {}  # by take
         self._transposed: object = None
+        session.listen(True)
         session.draw_card = self._draw_card
         session.review.on_graded.append(self._graded)
         session.speaker.mix = replace(session.speaker.mix, click=True)
@@ -66,14 +68,14 @@ class Course(Tool):
     def change(self, **changes: Any) -> None:
         """The student's voice, transposition or tempo."""
         self._save(replace(self.student, **changes))
-        self._transposed = None
         if self.exercise:
             self.put_up(self.exercise)
+        elif "tempo" in changes:
+            self.stand.cue(f"tempo {self.student.tempo}")
 
     def call(self, name: str) -> None:
         """Make it the turn of a student, new or known."""
         self._save(self.progress.student(name))
-        self._transposed = None
         if self.exercise:
             self.put_up(Exercise(self.open_lessons, 0))
 
@@ -108,9 +110,9 @@ class Course(Tool):
         if stand.feed is not self._feed:  # from the library, or a take's
             self.exercise, self._feed = None, stand.feed
         self._transpose()
-        counts = self.exercise and self.exercise.number
-        lesson = self.exercise.lesson if self.exercise and counts else 0
-        self._session.taking.pupil = Pupil(self.student.name, lesson) if ear.alone else Pupil()
+        lesson, number = self.exercise or (0, None)
+        pupil = Pupil(self.student.name, lesson, warming_up=number == 0)
+        self._session.taking.pupil = pupil if ear.alone else Pupil()
         if self._wanted is not None and ear.part and stand.desk.ready:
             and_sing, self._wanted = self._wanted, None
             self._sound_the_key(and_sing)
@@ -123,7 +125,8 @@ class Course(Tool):
         return bool(self._wanted) or self._start_at < math.inf
 
     def _save(self, student: Student) -> None:
-        self.student = student
+        self.student, self._transposed = student, None
+        self._session.review.dismiss()
         self.histories.setdefault(student.name, [])
         self.stand.background(partial(self.progress.save, student))
 
@@ -133,8 +136,8 @@ class Course(Tool):
         if stand.moment and stand.parts and self._transposed != stand.moment.piece.score:
             self._transposed = stand.moment.piece.score
             wanted = 0 if self.exercise else self.student.transpose
-            if wanted != stand.preferences.transpose and not self._session.review.shown:
-                stand.preferences.choose(stand.parts, wanted)
+            if not self._session.review.shown:  # a take that is opened brings its own key
+                stand.preferences.transpose = wanted
 
     def _stop(self) -> None:
         self._wanted, self._start_at, self._round = None, math.inf, self._round + 1
@@ -181,33 +184,36 @@ class Course(Tool):
             return
         attempt, history = Attempt.of(take), self.histories.setdefault(take.student, [])
         before = lessons_passed(history)
-        history.append(attempt)
-        self._verdicts = {take.id: _verdict(attempt, before, self.exercise)}
+        if take.counts:
+            history.append(attempt)
+        self._verdicts = {
+            take.id: _verdict(attempt, before) if take.counts else _aside(self.exercise)
+        }
         if self.stand.headless:
             print(f"{take.title}: pitch {attempt.pitch:.2f}, rhythm {attempt.rhythm:.2f}. ", end="")
             print(self._verdicts[take.id], flush=True)
 
-    def _draw_card(self, ui: Ui) -> None:
-        session, view, exercise = self._session, self.stand.view, self.exercise
+    def _draw_card(self, ui: Ui, view: View) -> None:
+        session, exercise = self._session, self.exercise
         lessons, shown = Button("Lessons", self.go_home), session.review.shown
-        if session.playing or not view:
+        if not session.ear.alone:
             return
         if self._preparing:
             words = "The key, and your first note", "Then come one bar of clicks, and you."
-            card.draw_card(ui, view, *words, [Button("Stop", self._stop)])
+            session.card.draw(ui, view, *words, [Button("Stop", self._stop)])
         elif session.review.grading:
-            card.draw_card(ui, view, "Grading…", "")
+            session.card.draw(ui, view, "Grading…")
         elif shown:
             detail = " ".join([self._verdicts.get(shown.take.id, ""), *shown.comments[:2]])
             onward = self._onward()
             again = Button("Again", self.sing_or_stop, not (onward and onward[0].primary))
             buttons = [lessons, *session.take_buttons(), again, *onward]
-            card.draw_card(ui, view, card.scores(shown.report), detail, buttons)
+            session.card.draw(ui, view, card.scores(shown.report), detail, buttons)
         else:
             title = LESSONS[exercise.lesson - 1].title if exercise else "Your own exercise"
             sing = Button("Sing", self.sing_or_stop, primary=True)
             buttons = [lessons, Button("Give the key", self.give_key), sing]
-            card.draw_card(ui, view, title, f"{self.student.name}: {_task(exercise)}", buttons)
+            session.card.draw(ui, view, title, f"{self.student.name}: {_task(exercise)}", buttons)
 
     def _onward(self) -> list[Button]:
         if not (exercise := self.exercise):
@@ -226,11 +232,12 @@ def _task(exercise: Exercise | None) -> str:
     return f"{PASS_MARK:.1f} for both pitch and rhythm passes the lesson."
 
 
-def _verdict(attempt: Attempt, passed_before: int, exercise: Exercise | None) -> str:
-    if exercise and not exercise.number:
-        return "That was the warm-up."
-    if exercise and not attempt.lesson:
-        return "Only a whole exercise, sung to the click, can pass."
+def _aside(exercise: Exercise | None) -> str:
+    warm_up = exercise and not exercise.number
+    return "That was the warm-up." if warm_up else "Only a whole exercise, to the click, can pass."
+
+
+def _verdict(attempt: Attempt, passed_before: int) -> str:
     if not attempt.passed:
         return f"Not yet: a pass is {PASS_MARK:.1f} for both."
     if attempt.lesson == len(LESSONS):

@@ -9,7 +9,7 @@ const [GOOD, FAIR] = [0.85, 0.65]; // shares of the notes
 const BARS = "M5 20v-7M12 20V4M19 20V9";
 const NOTHING_YET =
   "Nothing has been shared for this piece. On the stand's menu, players switch on " +
-  "“Listen and grade” and “Share my scores”. Their figures come each time the music stops. " +
+  "“Listen and grade” and “Share grades with the podium”. Their figures come each time the music stops. " +
   "No sound leaves a stand, and browser stands do not listen.";
 
 export function equip(page) {
