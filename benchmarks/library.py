@@ -2,7 +2,8 @@
 
 The peer is what one would write first: load every entry's JSON from SQLite, fold its accents and
 case, and keep those that have every word. Both must find the same scores. Each search starts
-from the database on the disk. "First 200" is what a screen asks for.
+from the database on the disk. A screen has all matches sorted and asks for the first 200;
+`battuta library list` loads every match.
 """
 
 import hashlib
@@ -19,7 +20,8 @@ from library.catalogue import KIND, Catalogue
 from library.store import Store
 from notation.reading.text import folded
 
-SCORES, RUNS, TARGET_MS = 5000, 9, 50
+SCORES, SHOWN, RUNS, TARGET_MS = 5000, 200, 7, 50
+COLUMNS = (f"first {SHOWN}", "(its CPU)", "every match", "plain scan")  # in milliseconds
 COMPOSERS = ("Antonín Dvořák", "Béla Bartók", "Gabriel Fauré", "Joseph Haydn", "Leoš Janáček")
 COMPOSERS += ("Fanny Hensel", "Karol Szymanowski", "Camille Saint-Saëns", "Louise Farrenc")
 FORMS = ("Sérénade", "Symphony", "Étude", "Quartet", "Suite", "Ländler", "Overture", "Élégie")
@@ -67,25 +69,24 @@ def timed(search):
 
 
 def main():
-    rng, worst, worst_of_peer = random.Random(1), 0.0, 0.0
+    rng, rows = random.Random(1), []
     with tempfile.TemporaryDirectory() as folder, closing(Store(Path(folder))) as store:
         catalogue = Catalogue(store)
         with store.transaction():
             for number in range(SCORES):
                 catalogue.put(card(number, rng))
-        print(f"{'words':<34}{'found':>6}{'ms':>8}{'CPU ms':>8}{'first 200':>11}{'plain scan':>12}")
+        print(f"{'words':<32}{'found':>6}", *(f"{name:>11}" for name in COLUMNS))
         for words in SEARCHES:
-            ours, ms, cpu_ms = timed(partial(catalogue.search, words))
-            theirs, peer_ms, _ = timed(partial(plain_scan, store, words))
-            page_ms = timed(partial(catalogue.search, words, limit=200))[1]
+            _, *screenful = timed(partial(catalogue.search, words, limit=SHOWN))
+            ours, whole, _ = timed(partial(catalogue.search, words))
+            theirs, peer, _ = timed(partial(plain_scan, store, words))
             assert {each.id for each in ours} == {each["id"] for each in theirs}, words
-            worst, worst_of_peer = max(worst, ms), max(worst_of_peer, peer_ms)
-            print(
-                f"{words!r:<34}{len(ours):>6}{ms:>8.1f}{cpu_ms:>8.1f}{page_ms:>11.1f}{peer_ms:>12.1f}"
-            )
-    verdict = "met" if worst < TARGET_MS else "MISSED"
-    print(f"Slowest search: {worst:.1f} ms, plain scan {worst_of_peer:.1f} ms; ", end="")
-    print(f"target under {TARGET_MS} ms: {verdict}")
+            rows.append((*screenful, whole, peer))
+            print(f"{words!r:<32}{len(ours):>6}", *(f"{ms:>11.1f}" for ms in rows[-1]))
+    slowest = [max(column) for column in zip(*rows, strict=True)]
+    print(f"{'slowest':<38}", *(f"{ms:>11.1f}" for ms in slowest))
+    for name, ms in ((f"The first {SHOWN}", slowest[0]), ("Every match", slowest[2])):
+        print(f"{name}: target under {TARGET_MS} ms, {'met' if ms < TARGET_MS else 'MISSED'}")
 
 
 if __name__ == "__main__":

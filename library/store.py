@@ -157,10 +157,9 @@ class Store:
             self._db.close()
 
     def _where(self, kind: str, tests: str = "", *values: str) -> dict[str, Any]:
-        # As one document: handing over thousands of rows takes longer than finding them.
-        members = "group_concat(json_quote(key) || ':' || value)"
-        rows = self._run(f"SELECT {members} FROM records WHERE kind = ?{tests}", kind, *values)
-        return dict(json.loads(f"{{{rows[0][0] or ''}}}"))
+        rows = self._run(f"SELECT key, value FROM records WHERE kind = ?{tests}", kind, *values)
+        loaded = json.loads(f"[{','.join(value for _, value in rows)}]")  # quicker than one by one
+        return {key: value for (key, _), value in zip(rows, loaded, strict=True)}
 
     def _run(self, statement: str, *values: str | int) -> list[Any]:
         with self._lock, self._explained():

@@ -14,6 +14,10 @@ from library.wording import file_size
 from performer.library.pages import Button, Page
 from performer.library.tool import LibraryTool
 from performer.stand.kit import Entry, Picker, Row
+from performer.stand.kit.text import sentence
+from protocol.errors import BattutaError
+
+NO_KEYRING = "There is no keyring here, so the password is asked for each time."
 
 
 class Browser(Page[list[Found]]):
@@ -101,15 +105,20 @@ def _enter(
 def ask_for_account(page: Page[Any]) -> None:
     def named(name: str) -> None:
         accounts.check_name(name)
-        hint = "The folder's WebDAV address."
-        page.stand.open(Entry("Address", partial(placed, name), hint=hint, value="https://"))
+        _ask_for_address(page, name, "https://", "")
 
-    def placed(name: str, url: str) -> None:
+    page.stand.open(Entry("Name", named, hint="Your own name for the folder, such as cloud."))
+
+
+def _ask_for_address(page: Page[Any], name: str, url: str, user: str, error: str = "") -> None:
+    """After a failure it asks again, with all that was typed: the keyboard is a slow one."""
+
+    def placed(url: str) -> None:
         accounts.new_account(name, url)
         hint = "Leave it empty if the folder is open to all."
-        page.stand.open(Entry("User name", partial(owned, name, url), hint=hint))
+        page.stand.open(Entry("User name", partial(owned, url), hint=hint, value=user))
 
-    def owned(name: str, url: str, user: str) -> None:
+    def owned(url: str, user: str) -> None:
         account = accounts.new_account(name, url, user)
         if user:
             _ask_for_password(page, account, partial(connect, account))
@@ -117,16 +126,20 @@ def ask_for_account(page: Page[Any]) -> None:
             connect(account, None)
 
     def connect(account: Account, password: str | None) -> None:
-        def done(kept: bool) -> None:
-            page.changed(
-                "" if kept else "There is no keyring here, so the password is asked each time."
-            )
+        def attempt() -> Callable[[], None]:
+            try:
+                kept = accounts.connect(page.store, account, password)
+            except BattutaError as failure:
+                cause = str(failure).removeprefix(f"{account.url}: ")
+                return partial(_ask_for_address, page, name, account.url, account.user, cause)
+            return partial(page.changed, "" if kept else NO_KEYRING)
 
-        page.tool.work(
-            "Connecting…", partial(accounts.connect, page.store, account, password), done
-        )
+        page.tool.work("Connecting…", attempt, lambda then: then())
 
-    page.stand.open(Entry("Name", named, hint="Your own name for the folder, such as cloud."))
+    if page in page.stand.screens:
+        entry = Entry("Address", placed, hint="The folder's WebDAV address.", value=url)
+        entry.error = sentence(error) if error else ""
+        page.stand.open(entry)
 
 
 def _ask_for_password(page: Page[Any], account: Account, done: Callable[[str], object]) -> None:

@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 from library import backup, keys, shelving
 from library.catalogue import Catalogue
 from library.marks.book import Book
+from library.progress import Attempt, Progress, Student
 from library.remote import accounts
 from library.set_lists import Item, SetLists
 from library.store import Store
+from library.takes import Take, Takes
 from protocol.errors import BattutaError
 from protocol.marks.layer import SECTION, Layer
 from protocol.piece import Order
@@ -38,6 +40,11 @@ def furnish(store):
     store.put(accounts.KIND, "cloud", {"format": 1, "url": "https://x.invalid/", "user": "u"})
     store.put("stand settings 1", "0/zoom", 1.5)
     keys.own_control_key(store)
+    files = [store.add_file(content) for content in (b"piece", b"fLaC", b"time,quarter")]
+    take = Take("t1", 1e9, card.title, 0, "Viola", "1–8", 9.0, 0.0, 32.0, card.id, *files)
+    Takes(store).add(take)
+    Progress(store).save(Student("Desk 3", "tenor"))
+    Progress(store).add(Attempt(take.id, "Desk 3", 1e9, 1, "steps", 52.0, 4.5, 4.0))
     return card
 
 
@@ -69,11 +76,21 @@ def test_one_command_saves_a_home_and_one_brings_it_all_back(
     library, store, homes, tmp_path, monkeypatch
 ):
     furnish(store)
-    assert "1 score, 1 set list and 2 marks" in library("backup", tmp_path / "season.zip")
+    assert "1 score, 1 set list, 1 take and 2 marks" in library("backup", tmp_path / "season.zip")
     monkeypatch.setenv("BATTUTA_HOME", str(homes("new").folder))
     for _ in range(2):
         library("restore", tmp_path / "season.zip")
         assert all_but_secrets(homes("new")) == all_but_secrets(store)
+    (take,) = Takes(homes("new")).all()
+    assert Takes(homes("new")).path(take.audio, "sound").read_bytes() == b"fLaC"
+    assert Progress(homes("new")).student("desk 3").voice == "tenor"
+
+
+def test_a_removed_score_keeps_its_file_while_a_take_needs_it(store):
+    card = furnish(store)
+    SetLists(store).delete("Gala")
+    shelving.remove_score(store, card)
+    assert titles(store) == [] and store.has_file(card.id)
 
 
 def test_the_control_key_goes_along_only_if_asked_for(store, homes, tmp_path):
@@ -107,7 +124,7 @@ def test_a_damaged_score_is_named_and_does_not_spoil_the_backup(library, store, 
     library("backup", tmp_path / "season.zip")
     assert "damaged or missing here: Rotten" in library.err
     backup.restore(homes("new"), tmp_path / "season.zip")
-    assert homes("new").files() == [good.id]
+    assert homes("new").has_file(good.id) and bad.id not in homes("new").files()
 
 
 def test_a_backup_that_fails_spares_the_last_one_and_any_other_file(
@@ -179,6 +196,9 @@ def restores_whole_or_not_at_all(path):
         for layer in Book(store).layers():
             Book(store).read(layer)
         accounts.listed(store)
+        Takes(store).all()
+        Takes(store).uses("f" * 64)
+        Progress(store).histories()
         backup.back_up(store, path.with_name("again.zip"))
     store.close()
     shutil.rmtree(store.folder)

@@ -130,7 +130,7 @@ def test_a_remote_folder_is_browsed_fetched_from_and_synced(hall, page, dav):
     tap(page, "Tango")
     shows(page, "Added Tango")
     card = Catalogue(hall.store).named("tango")
-    touch(page, "Remote", "Sync", "Send the library there?")
+    touch(page, "Remote", "Sync", "Send everything?")
     shows(page, "Received nothing new")
     assert card.rights == RIGHTS and (dav.root / "Battuta" / "scores" / card.id).exists()
     dav.login["password"] = "changed"

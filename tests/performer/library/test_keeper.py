@@ -24,9 +24,16 @@ def test_a_stand_fetches_the_whole_set_list_ahead_and_keeps_it_for_home(homes, t
     items = (Item(air.id, "66"), Item(march.id, "80%", 2, Order(True, "", ((4, 5),))))
     SetLists(podium).save("Gala", items)
     with Nodes(tmp_path) as nodes:
-        nodes.start("conduct", "--set-list", "gala", "--name", f"Hall {port}", "--port", port)
-        nodes.start("play", "--conductor", f"127.0.0.1:{port}", "--headless", home="stand")
-        wait_until(lambda: (kept := programmes.kept(stand).get("Gala")) and kept.items == items)
+        both = (
+            nodes.start("conduct", "--set-list", "gala", "--name", f"Hall {port}", "--port", port),
+            nodes.start("play", "--conductor", f"127.0.0.1:{port}", "--headless", home="stand"),
+        )
+
+        def has_all():
+            assert [node.output for node in both if node.poll() is not None] == []
+            return (kept := programmes.kept(stand).get("Gala")) and kept.items == items
+
+        wait_until(has_all)
 
     with closing(Store(stand.folder)) as at_home:
         opened = shelving.open_set_list(at_home, shelving.find_set_list(at_home, "gala"))

@@ -27,6 +27,7 @@ class Player(Rig):
         self.until(lambda: self.shows(text))
 
     def types(self, text):
+        self.key("backspace")
         self.stand.screens[-1].value = ""
         self.send(pygame.TEXTINPUT, text=text)
         self.press("OK")
@@ -115,8 +116,11 @@ def test_a_remote_folder_is_added_used_and_forgotten(player, store, dav, vault):
     piece(dav.root / "Hire", "Tango", rights=RIGHTS)
     player.key("o")
     player.choose("Remote", "Add a WebDAV folder…")
-    for text in ("cloud", dav.url, USER, PASSWORD):
+    for text in ("cloud", dav.url, USER, "a slip"):
         player.types(text)
+    player.sees("The name or the password is wrong")
+    player.choose("OK", "OK")  # the address and the name are still there
+    player.types(PASSWORD)
     player.choose("cloud", "Browse", "Hire", "Tango.musicxml")
     player.sees("Added Tango")
     card = Catalogue(store).named("tango")

@@ -26,14 +26,21 @@ function open(page, body, close) {
   const library = {
     page,
     words: "",
-    show: (...children) => fill(content, ...children),
+
+    /** Turns to another view, which no answer that is still on its way may overwrite. */
+    show(...children) {
+      turn++;
+      fill(content, ...children);
+      body.scrollTop = 0;
+    },
+
     look: (words = "") => ask(`/library?${new URLSearchParams({ words })}`),
 
     /** Draws the tab anew, or with `view` something within it. */
     async refresh(view = TABS[tab]) {
       const mine = ++turn;
       const overview = await library.look(library.words);
-      if (mine === turn) library.show(overview ? view(library, overview) : hint("The library could not be read."));
+      if (mine === turn) fill(content, overview ? view(library, overview) : hint("The library could not be read."));
     },
 
     async change(wish) {

@@ -10,7 +10,7 @@ export function remotesTab(library, { remotes }) {
       remote,
       row(
         button("Browse", () => browse(library, remote, "")),
-        twice("Sync", "Send the library there?", () => library.change({ remote, sync: true }), {}),
+        twice("Sync", "Send everything?", () => library.change({ remote, sync: true }), {}),
       ),
     );
   return [remotes.map(controls), hint("A sync sends every score, set list and mark there, and fetches the others'.")];
