@@ -85,18 +85,20 @@ def main() -> None:
         home = Path(scratch) / "home"
         cold, cached = (seconds_to_answer(home, LINES, score.path, part.index, 1) for _ in "12")
         peer = seconds_to_answer(home, VEROVIO, score.path)
+        sooner = f"{peer / cold:.1f} times sooner (target: 5, on a symphony's movement)"
         print(f"verovio loads the whole score  {peer:6.2f} s")
-        print(f"first line, cold               {cold:6.2f} s  {peer / cold:.1f} times sooner")
-        print(f"first line, from the cache     {cached:6.2f} s  (target: 1 s)")
+        print(f"first line, cold               {cold:6.2f} s  {sooner}")
+        print(f"first line, from the cache     {cached:6.2f} s  (target: 1 s)", flush=True)
 
         paths = [write_score(Path(scratch) / f"{n}.musicxml", BAR * n) for n in (60, 600)]
         short, long = (seconds_to_answer(home, LINES, path, 0, 10**6) for path in paths)
+        growth = f"{long / short:.1f} times as long (target: at most 10)"
         print(f"every line of 60 bars          {short:6.2f} s")
-        print(f"every line of 600 bars         {long:6.2f} s  {long / short:.1f} times as long")
+        print(f"every line of 600 bars         {long:6.2f} s  {growth}")
 
         whole, workers = stand_megabytes(Path(scratch) / "other", score.path, part.index)
         print(
-            f"a stand with its worker, cold  {whole:6.0f} MB (target: 300), {workers:.0f} in workers"
+            f"a stand with its worker, cold  {whole:6.0f} MB (target: 300), workers {workers:.0f}"
         )
 
 

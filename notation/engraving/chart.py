@@ -148,6 +148,3 @@ def stretches(box: Box, *, onsets: bool = True) -> Iterator[Pair]:
         knots.insert(0, (box.start, box.left))
     for (start, left), (end, right) in pairwise([*knots, (box.end, box.right)]):
         yield (Interval(start, end),), (Interval(left, right),)
-
-
-_stretches = stretches

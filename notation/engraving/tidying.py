@@ -103,8 +103,9 @@ def _keep_spaces(direction: Element) -> None:
     texts = [words.text or "" for words in said]
     after = " " if direction.find("*/metronome") is not None else ""
     for words, text, following in zip(said, texts, [*texts[1:], after], strict=False):
-        if following and " " in (text[-1], following[0]) and text.rstrip()[-1] not in "([":
-            words.text = text.rstrip(" ") + "\N{NO-BREAK SPACE}"
+        spaced = following and (text[-1].isspace() or following[0].isspace())
+        if spaced and text.rstrip()[-1] not in "([":
+            words.text = text.rstrip() + "\N{NO-BREAK SPACE}"
 
 
 def _ends_bar(direction: Element) -> bool:

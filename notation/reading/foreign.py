@@ -12,6 +12,10 @@ from protocol.errors import BattutaError
 
 _ABC = re.compile(r"^[ \t]*(?:X:\s*\d|T:|M:).*?^[ \t]*K:", re.MULTILINE | re.DOTALL)
 _HUMDRUM = re.compile(r"^(?:\*\*\w+\t)*\*\*kern\b", re.MULTILINE)
+# A metre or a unit length of hundreds of beats, over which music21 would take hours.
+_ENDLESS_METRE = re.compile(r"(?:(?:^|\[)[ML]: *|(?:^|\t)\*M)\(?[\d+]*\d{3}", re.MULTILINE)
+_ABC_TEXT = re.compile(r'^[A-Za-z+]:.*|%.*|"[^"\n]*"|\[[A-Za-z]:[^\]\n]*', re.MULTILINE)
+_ENDLESS_ABC_NOTE = re.compile(r"[A-Ga-gxzZ\]][,']{0,9}\d{3}")
 _OTHERS = {
     b"%PDF": "a PDF, which holds pictures of music and no notes",
     b"\x89PNG": "a picture",
@@ -41,7 +45,12 @@ def as_musicxml(content: bytes, text: Iterator[str]) -> bytes | None:
     if not kind or content.startswith(b"PK"):
         raise BattutaError("it is not MusicXML, MIDI, ABC or Humdrum")
     _check_size(content, kind)
-    return _converted(_unix_lines(first + "".join(text)), kind)
+    music = _unix_lines(first + "".join(text))
+    music = _first_tune(music) if kind == "ABC" else music
+    notes = _ABC_TEXT.sub("", music) if kind == "ABC" else ""
+    if _ENDLESS_METRE.search(music) or _ENDLESS_ABC_NOTE.search(notes):
+        raise BattutaError("a bar or a note is longer than the limit of 99 beats")
+    return _converted(music, kind)
 
 
 def _unix_lines(text: str) -> str:
@@ -76,7 +85,7 @@ def _converted(data: str | bytes, kind: str) -> bytes:
     try:
         with warnings.catch_warnings(action="ignore"), contextlib.redirect_stderr(io.StringIO()):
             # Not `converter.parse`, which takes some texts for paths or addresses to fetch.
-            score: Any = converter.parseData(_first_tune(data, kind), format=kind.lower())
+            score: Any = converter.parseData(data, format=kind.lower())
             if isinstance(score, stream.Opus):
                 score = score.scores[0]
             if not score.recurse().notes:
@@ -87,9 +96,7 @@ def _converted(data: str | bytes, kind: str) -> bytes:
         raise BattutaError(f"its {kind} cannot be read ({cause})") from None
 
 
-def _first_tune(data: str | bytes, kind: str) -> str | bytes:
+def _first_tune(abc: str) -> str:
     """An ABC file may be a book of hundreds of tunes."""
-    if kind == "ABC" and isinstance(data, str):
-        starts = [found.start() for found in re.finditer(r"^X:", data, re.MULTILINE)]
-        return data[: starts[1]] if len(starts) > 1 else data
-    return data
+    starts = [found.start() for found in re.finditer(r"^X:", abc, re.MULTILINE)]
+    return abc[: starts[1]] if len(starts) > 1 else abc

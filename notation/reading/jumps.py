@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from notation.reading.limits import MOST_SIGNPOSTS
 from notation.reading.model import Signpost, Way, WrittenBar
+from protocol.errors import BattutaError
 
 Posts = list[tuple[int, Signpost]]  # with the bars at which they act
 
@@ -25,14 +27,16 @@ class Jump:
 
 def find_jumps(bars: Sequence[WrittenBar], warnings: list[str]) -> dict[int, Jump]:
     """By the bar at whose end each is taken."""
+    if sum(len(bar.signposts) for bar in bars) > MOST_SIGNPOSTS:
+        raise BattutaError(f"it has more than the limit of {MOST_SIGNPOSTS:,} jump signs")
     jumps = {}
     edges = [index for index, bar in enumerate(bars) if bar.begins] + [len(bars)]
     for first, end in pairwise(edges):
         section = _Section(bars, range(first, end), warnings)
         for index, post in section.posts:
-            if post.way in (Way.DA_CAPO, Way.DAL_SEGNO) and index not in jumps:
-                if jump := section.jump(index, post):
-                    jumps[index] = jump
+            is_new_jump = post.way in (Way.DA_CAPO, Way.DAL_SEGNO) and index not in jumps
+            if is_new_jump and (jump := section.jump(index, post)):
+                jumps[index] = jump
     return jumps
 
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from lxml import etree
 
 from notation.reading.directions import Direction, read_direction
-from notation.reading.limits import MOST_QUARTERS_IN_A_BAR
+from notation.reading.limits import MOST_QUARTERS_IN_A_BAR, MOST_SIGNS_IN_A_BAR
 from notation.reading.metres import read_metre
 from notation.reading.values import Element, number, tidy, whole
 from protocol.errors import BattutaError
@@ -125,6 +125,8 @@ class MeasureReader:
                 return
         if direction := read_direction(element, now, self.divisions):
             self.extras.directions.append(direction)
+            if len(self.extras.directions) > MOST_SIGNS_IN_A_BAR:
+                raise BattutaError(f"a bar has more than the limit of {MOST_SIGNS_IN_A_BAR} signs")
 
     def _attributes(self, element: Element) -> Fraction:
         """Take note of them, and return by how much the divisions grew."""

@@ -29,6 +29,7 @@ class Document:
         self.strands: list[Strand] = []
         self._root: Element | None = None
         self._part: Element | None = None
+        self._count = 0  # of measures in all parts
         self._by_id: dict[str, Strand] = {}
         for measure in _measures(chunks):
             self._take(measure)
@@ -46,7 +47,7 @@ class Document:
             if parent is not self._part:
                 self._part = parent
                 self._new_strand(parent.get("id", ""))
-            _add(self.strands[-1], measure)
+            self._add(self.strands[-1], measure)
         measure.clear()
         for element in (measure, *measure.iterancestors()):
             while (earlier := element.getprevious()) is not None and element is not self._root:
@@ -60,7 +61,7 @@ class Document:
             part.tag = "measure"
             part.attrib.clear()
             part.attrib.update(measure.attrib)
-            _add(self._by_id[name], part)
+            self._add(self._by_id[name], part)
 
     def _new_strand(self, name: str) -> Strand:
         if len(self.strands) >= limits.MOST_PARTS:
@@ -68,11 +69,13 @@ class Document:
         self.strands.append(Strand(name))
         return self.strands[-1]
 
-
-def _add(strand: Strand, measure: Element) -> None:
-    if len(strand.measures) >= limits.MOST_WRITTEN_BARS:
-        raise BattutaError(f"it has more than the limit of {limits.MOST_WRITTEN_BARS:,} bars")
-    strand.measures.append(strand.reader.read(measure))
+    def _add(self, strand: Strand, measure: Element) -> None:
+        self._count += 1
+        if len(strand.measures) >= limits.MOST_WRITTEN_BARS:
+            raise BattutaError(f"it has more than the limit of {limits.MOST_WRITTEN_BARS:,} bars")
+        if self._count > (most := limits.MOST_BARS_OF_ALL_PARTS):
+            raise BattutaError(f"its parts together have more than the limit of {most:,} bars")
+        strand.measures.append(strand.reader.read(measure))
 
 
 def _measures(chunks: Iterable[bytes]) -> Iterator[Element]:

@@ -85,13 +85,14 @@ _ABOUT_A_JUMP = re.compile(
 )
 _ONLY_THEN = re.compile(r"\W*(?:only|tacet|time)\b")
 _WITH_REPEATS = re.compile(r"\b(?:con|with|mit|avec) (?:le |la |les )?(?:rep|rip|rit|wied)")
-_PLAIN_SIGNPOSTS = (
-    (Way.TO_CODA, re.compile(r"(?:to|al|alla|zur|a la) (?:the )?(?:coda|[\U0001d10c\ue048⊕]).{0,6}")),
-    (Way.CODA, re.compile(r"(?:[\U0001d10c\ue048⊕] ?)?coda(?: [\U0001d10c\ue048⊕\d])?|[\U0001d10c\ue048⊕]")),
-    (Way.SEGNO, re.compile(r"segno|[\U0001d10b\ue047]")),
-    (Way.FINE, re.compile(r"(?:il )?fine|fin|ende")),
-    (Way.TRIO, re.compile(r"(?:trio|alternativo)(?: (?:i+|\d))?(?:[.:,] .*)?|m[ei]nuett?o? (?:ii|2)")),
-)  # fmt: skip
+_CODA_SIGN = "[\U0001d10c\ue048⊕]"
+_PLAIN_SIGNPOSTS = {
+    Way.TO_CODA: rf"(?:to|al|alla|zur|a la) (?:the )?(?:coda|{_CODA_SIGN}).{{0,6}}",
+    Way.CODA: rf"(?:{_CODA_SIGN} ?)?coda(?: (?:{_CODA_SIGN}|\d))?|{_CODA_SIGN}",
+    Way.SEGNO: r"segno|[\U0001d10b\ue047]",
+    Way.FINE: r"(?:il )?fine|fin|ende",
+    Way.TRIO: r"(?:trio|alternativo)(?: (?:i+|\d))?(?:[.:,] .*)?|m[ei]nuett?o? (?:ii|2)",
+}
 _HEADING = re.compile(
     r"[IVX]{1,4}\. +[A-ZÀ-Þ]\w{3}|(?i:var(?:iation|iazione|\.) ?[\dIVX]+\b|attacca\b)"
 )
@@ -132,9 +133,8 @@ def signpost_in(text: str, offset: Fraction) -> Signpost | None:
             with_repeats=bool(_WITH_REPEATS.search(after)),
         )
     bare = words.strip(" .()[]!")
-    return next(
-        (Signpost(way, offset) for way, form in _PLAIN_SIGNPOSTS if form.fullmatch(bare)), None
-    )
+    ways = (way for way, form in _PLAIN_SIGNPOSTS.items() if re.fullmatch(form, bare))
+    return next((Signpost(way, offset) for way in ways), None)
 
 
 def is_heading(text: str) -> bool:

@@ -46,6 +46,11 @@ REFUSED = {
         b"MThd\0\0\0\6\0\0\0\1\0\1MTrk\0\0\0\7\xff\xff\xff\x7f\xff\x2f\0",
         "10,000 bars",
     ),
+    "signs in a bar": (score_xml('"Allegro" ' * 201 + "C5:4"), "200 signs"),
+    "jump signs": (score_xml('C5:4 "D.C." | ' * 1001), "1,000 jump signs"),
+    "an endless ABC note": (b"X:1\nK:C\nC999999|\n", "99 beats"),
+    "an endless ABC metre": (b"X:1\nM:99999/4\nK:C\nC|\n", "99 beats"),
+    "an endless Humdrum metre": (b"**kern\n*M99999/4\n4c\n*-\n", "99 beats"),
     "a long ABC": (b"X:1\nK:C\n" + b"CDEF|" * 500_000, "2 MB for ABC"),
 }
 
@@ -80,6 +85,12 @@ def test_a_small_archive_that_unpacks_to_too_much_is_refused_in_little_memory(tm
     code += "from battuta.cli import main; sys.exit(main(sys.argv[1:]))"
     done = subprocess.run([sys.executable, "-c", code, "inspect", path], capture_output=True)
     assert done.returncode == 2 and b"unpacks to more than the limit" in done.stderr
+
+
+def test_bars_are_also_counted_over_all_parts(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_BARS_OF_ALL_PARTS", 3)
+    with pytest.raises(BattutaError, match="parts together"):
+        read(bars(". | ."), bars(". | ."))
 
 
 def test_a_score_at_the_limits_opens():
