@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -72,26 +72,43 @@ def open_stage(args: argparse.Namespace, heard: "Heard | None" = None) -> "Stage
 
 
 def equip_conductor(args: argparse.Namespace, conductor: "Conductor") -> None:
-    if not args.scene:
-        return
+    from performer.scene import NOTICE
+
+    sent = ""
+
+    def insist() -> None:
+        """A rehearsal that is resumed comes with the notice of whatever scene it had before."""
+        if conductor.state.notices.get(NOTICE, "") != sent:
+            conductor.post(NOTICE, sent or None)
+
+    def send(parcel: "Parcel") -> None:
+        nonlocal sent
+        for content in parcel.contents:
+            conductor.share(content)
+        sent = conductor.share(parcel.manifest)
+        insist()
+
+    if args.scene:
+        conductor.app.cleanup_ctx.append(_sender(args.scene, _folders(args), send))
+    if args.scene or not conductor.takes_over:  # who steps in must not take the pages away
+        conductor.watch(insist)
+
+
+def _sender(
+    script: Path, folders: list[Path], send: Callable[["Parcel"], None]
+) -> Callable[[object], AsyncIterator[None]]:
+    """Sends a scene now, and while the conductor runs, again whenever one of its files changes."""
     import asyncio
 
     from performer.scene.parcel import pack
-    from performer.scene.tool import NOTICE
-
-    def send(parcel: "Parcel") -> None:
-        for content in parcel.contents:
-            conductor.share(content)
-        conductor.post(NOTICE, conductor.share(parcel.manifest))
 
     async def keep_sending(parcel: "Parcel") -> None:
         said = ""
-        send(parcel)
         while True:
             await asyncio.sleep(WATCH_SECONDS)
             try:
                 if parcel.outdated:
-                    send(parcel := await asyncio.to_thread(pack, args.scene, folders))
+                    send(parcel := await asyncio.to_thread(pack, script, folders))
                     said = ""
             except BattutaError as error:  # the stands keep the scene that they have
                 if said != (said := str(error)):
@@ -102,9 +119,8 @@ def equip_conductor(args: argparse.Namespace, conductor: "Conductor") -> None:
         yield
         task.cancel()
 
-    folders = _folders(args)
-    first = pack(args.scene, folders)
-    conductor.app.cleanup_ctx.append(while_conducting)
+    send(first := pack(script, folders))
+    return while_conducting
 
 
 def _add_files(parser: argparse._ActionsContainer) -> None:

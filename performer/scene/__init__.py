@@ -5,3 +5,5 @@ Each frame, `layout` and `spots` say where every object stands and the `painter`
 alone in a window (`face`) or over a stand's part (`tool`, `overlay`). A `parcel` is a scene on its
 way from the conductor. `graphs`, `heard` and `strip` are the stand's own listening as signals.
 """
+
+NOTICE = "scene"  # under which the conductor posts the hash of its parcel

@@ -3,7 +3,6 @@
 import cmath
 import math
 import threading
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
@@ -77,11 +76,13 @@ class Node:
     def address(self) -> str:
         return f"{self.parent.address}/{self.name}" if self.parent else ADDRESS
 
-    def family(self) -> Iterator["Node"]:
+    def family(self) -> list["Node"]:
         """This object and all inside it, parents first."""
-        yield self
-        for child in self.children.values():
-            yield from child.family()
+        found = [self]
+        for node in found:
+            if node.children:
+                found += node.children.values()
+        return found
 
     def date_at(self, time: Time) -> float:
         top, bottom = self.date.as_integer_ratio()

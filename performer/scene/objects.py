@@ -1,6 +1,6 @@
 """The messages that make, map and delete objects. Each is checked before anything changes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache, partial
 from pathlib import Path
 
@@ -22,7 +22,7 @@ RESERVED = ("signal", "sync", PART)
 def creation(root: Node, parent: Node, wanted: str, content: Content) -> Change:
     if name(wanted) in RESERVED and (parent is root or wanted == "sync"):
         raise BattutaError(f"the name {wanted!r} is reserved")
-    if sum(1 for _ in root.family()) > MOST_OBJECTS:
+    if len(root.family()) > MOST_OBJECTS:
         raise BattutaError(f"a scene has at most {MOST_OBJECTS} objects")
     if parent.address.count("/") - 2 >= DEEPEST:
         raise BattutaError(f"objects nest at most {DEEPEST} deep")
@@ -60,7 +60,7 @@ def remapped(
     read = cache(
         partial(_read_map_file, find(given)) if "mapf" in method else partial(read_map, given)
     )
-    changed, pairs = {}, sum(_pairs(node.maps) for node in root.family() if node.maps)
+    changed, pairs = {}, _pairs(m for node in root.family() for m in node.maps.values())
     for node in nodes:
         if isinstance(node.content, Picture) and method == "map" and given in node.content.maps:
             continue  # INScore must be asked for a score's maps; ours are all there
@@ -70,7 +70,7 @@ def remapped(
         changed[node] = maps = node.maps | {which: new}
         if len(maps) > MOST_MAPS:
             raise BattutaError(f"an object has at most {MOST_MAPS} maps")
-        if (pairs := pairs + _pairs(maps) - _pairs(node.maps)) > MOST_PAIRS:
+        if (pairs := pairs + _pairs(maps.values()) - _pairs(node.maps.values())) > MOST_PAIRS:
             raise BattutaError(f"a scene's maps have at most {MOST_PAIRS:,} pairs in all")
     return changed
 
@@ -83,8 +83,8 @@ def _read_map_file(path: Path, axes: int) -> Map:
         raise BattutaError(f"{path.name}: {error}") from None
 
 
-def _pairs(maps: dict[str, Map]) -> int:
-    return sum(len(given.mapping.pairs) for given in maps.values())
+def _pairs(maps: Iterable[Map]) -> int:
+    return sum(len(given.mapping.pairs) for given in maps)
 
 
 def delete(parent: Node, names: set[str]) -> None:

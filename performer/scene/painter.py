@@ -33,7 +33,7 @@ class Painter:
         self.scene = scene
         self._layout = Layout(scene)
         self._tiles: OrderedDict[Hashable, Surface] = OrderedDict()
-        self._pixels = 0
+        self._pixels, self._deadline = 0, 0.0
         self._dark = False
         self._revisions = (-1, -1)  # of the scene and of what is heard, as last advanced to
         self._runs = self._follows = self._unfinished = False
@@ -45,7 +45,7 @@ class Painter:
         revisions = scene.revision, scene.bank.heard.revision if scene.bank.listens else 0
         if revisions[0] != self._revisions[0]:
             with scene.lock:
-                nodes = list(scene.root.family())
+                nodes = scene.root.family()
             self._runs = any(node.tempo for node in nodes)
             self._follows = any(node.follow for node in nodes)
         changed, self._revisions = revisions != self._revisions, revisions
@@ -62,12 +62,15 @@ class Painter:
             ground = scene.root.colour
             spots = self._layout.spots(scene.time, corner, extent, outside)
         self._fill(surface, shown, raster.for_dark_paper(ground) if dark else ground)
-        deadline = thread_time() + LONGEST_FRAME_SECONDS
+        self._deadline = thread_time() + LONGEST_FRAME_SECONDS
         for i, spot in enumerate(spots):
-            if i % 16 == 15 and thread_time() > deadline:
-                self._unfinished = True
+            if i % 16 == 15 and self._late():
                 break
             self._draw(surface, spot, shown)
+
+    def _late(self) -> bool:
+        self._unfinished = thread_time() > self._deadline
+        return self._unfinished
 
     def _draw(self, surface: Surface, spot: Spot, area: Rect) -> None:
         _, centre, u, v, _, _, piece = spot
@@ -106,7 +109,7 @@ class Painter:
             for left in range(near.x - (near.x - whole.x) % TILE_PX, near.right, TILE_PX):
                 box = Rect(left, top, TILE_PX, TILE_PX).clip(whole)
                 part, key = box.clip(area), (name, left - x, top - y)
-                if (tile := self._kept(key)) is None and (part or idle):
+                if (tile := self._kept(key)) is None and (part or idle) and not self._late():
                     self._keep(key, tile := raster.tile(spot, look, box.move(-x, -y)))
                     idle = False
                 if tile and part:
@@ -144,7 +147,7 @@ class Painter:
 
     def _bands(self, surface: Surface, spot: Spot, look: Look, seen: Rect) -> None:
         assert isinstance(look.content, Plot)
-        if seen:
+        if seen and not self._late():
             with self.scene.lock:
                 rows = self.scene.bank.samples(look.content.signal)
             own = (np.arange(seen.left, seen.right + 1) - spot.centre.real) / spot.u.real

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pygame
 from PIL import Image, ImageChops, ImageDraw
@@ -15,6 +15,8 @@ from performer.stand.kit.text import text_picture
 
 FINER = 4  # Pillow does not smooth, so shapes are drawn this much larger and reduced
 LARGEST_EM_PX = 256  # larger letters are enlarged
+# A round corner takes Pillow time by its radius, on the tile or off it.
+WIDEST_PEN_PX, MOST_CORNERS = 200.0, 256
 _MASK_INK = (255, 255, 255)
 
 
@@ -36,7 +38,7 @@ def look_of(spot: Spot, dark: bool) -> Look:
     ink = node.pen_colour or (colour if line else BLACK)
     if dark:
         colour, ink = for_dark_paper(colour), for_dark_paper(ink)
-    pen_px = max(points * abs(spot.pose), 1.0) if points else 0.0
+    pen_px = min(max(points * abs(spot.pose), 1.0), WIDEST_PEN_PX) if points else 0.0
     return Look(content, colour, pen_px, ink, dark and bool(node.maps))
 
 
@@ -77,7 +79,8 @@ def _shape(spot: Spot, shape: Shape, size: tuple[int, int], look: Look) -> Image
     if width := look.pen_px:
         mask.paste(0, (0, 0, *mask.size))
         closed = points if shape.kind == "line" else points + points[:2]
-        ImageDraw.Draw(mask).line(closed, 255, round(width * FINER), "curve")
+        joint: Literal["curve"] | None = "curve" if len(points) <= MOST_CORNERS else None
+        ImageDraw.Draw(mask).line(closed, 255, round(width * FINER), joint)
         image.alpha_composite(_tinted(mask.reduce(FINER), look.pen_colour))
     return image
 

@@ -15,7 +15,7 @@ def messages(scene: Scene, time: Time, spell: Callable[[Path], str]) -> Iterator
     for name in scene.bank.names:
         for values in scene.bank.restated(name):
             yield Message(f"{ADDRESS}/signal/{name}", values)
-    nodes = list(scene.root.family())[1:]
+    nodes = scene.root.family()[1:]
     for node in nodes:
         content = node.content
         made = ["set", content.kind, spell(content.file)] if content.file else setting(node)

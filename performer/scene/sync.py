@@ -73,12 +73,14 @@ def _with_modes(link: Link, modes: list[str]) -> Link:
 def _check(links: dict[str, tuple[Link, ...]]) -> None:
     if sum(map(len, links.values())) > MOST_LINKS:
         raise BattutaError(f"there are at most {MOST_LINKS} links")
-    masters = {slave: [link.master for link in own] for slave, own in links.items() if own}
+    # What is nobody's master is in no cycle, and most objects are nobody's.
+    leading = {link.master for own in links.values() for link in own}
+    masters = {each: [link.master for link in links.get(each, ())] for each in sorted(leading)}
     depth: dict[str, int] = {}
     try:
         for found in TopologicalSorter(masters).static_order():
             depth[found] = max((depth[master] + 1 for master in masters.get(found, ())), default=0)
     except CycleError as error:
         raise BattutaError(f"that would be a cycle: {' → '.join(error.args[1][:20])}") from None
-    if max(depth.values(), default=0) > DEEPEST:
+    if max(depth.values(), default=0) >= DEEPEST:
         raise BattutaError(f"sync nests at most {DEEPEST} deep")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from pygame import Surface
 
+from performer.scene import NOTICE
 from performer.scene.heard import Heard
 from performer.stand.tools import Action, Tool
 from protocol.errors import BattutaError
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from performer.stand.stand import Stand
     from performer.stand.view import View
 
-NOTICE = "scene"
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 1.0, 15.0
 
 

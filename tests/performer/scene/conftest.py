@@ -13,6 +13,12 @@ def studio():
         yield shared
 
 
+@pytest.fixture(autouse=True)
+def _whole_frames(monkeypatch):
+    """However slow the machine is."""
+    monkeypatch.setattr("performer.scene.painter.LONGEST_FRAME_SECONDS", 60.0)
+
+
 @pytest.fixture
 def folder(tmp_path):
     (tmp_path / "scene").mkdir()

@@ -182,3 +182,9 @@ def test_an_object_far_larger_than_the_screen_costs_only_the_screen(bench):
     bench.say("./o set ellipse 1 1; ./o color red; ./o scale 1000; ./o angle 10")
     assert mask(bench.picture((300, 300)), RED).all()
     assert box(bench.say("./o scale 1000000").picture((300, 300))) is None
+
+
+def test_a_pen_grows_with_its_object_only_so_far(bench):
+    bench.say("./o set line xy 1 0; ./o color red; ./o penWidth 1000; ./o scale 500")
+    _, top, _, bottom = bench.box(size=(300, 300))
+    assert bottom - top == pytest.approx(200, abs=1)

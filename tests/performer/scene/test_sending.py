@@ -84,13 +84,13 @@ def test_a_parcel_that_cannot_be_read_is_an_empty_scene_and_a_message(tmp_path, 
     assert not scene.root.children and cause in error
 
 
-def test_a_real_conductor_sends_a_page_moves_its_cursor_and_sends_it_again(
+def test_a_real_conductor_sends_a_page_moves_its_cursor_sends_it_again_and_withdraws_it(
     nodes, examples, tmp_path
 ):
     port, script = free_port(), examples / "page.inscore"
     where = f"127.0.0.1:{port}"
     name = f"Scene {secrets.token_hex(4)}"
-    nodes.start(
+    conductor = nodes.start(
         "conduct", examples / "ode.musicxml", "--scene", script, "--port", port, "--name", name
     )
     pygame.display.init()
@@ -124,6 +124,11 @@ def test_a_real_conductor_sends_a_page_moves_its_cursor_and_sends_it_again(
         )
         script.write_text(script.read_text() + "/ITL/scene/cursor color 0 255 0 255;")
         assert wait_until(lambda: shown((0, 255, 0))) == last
+        conductor.kill()
+        conductor.wait()
+        nodes.start("conduct", examples / "ode.musicxml", "--port", port, "--name", name)
+        wait_until(lambda: not shown((0, 255, 0)))
+        assert stand.moment.position.bar.written == 15  # resumed, but without the scene
 
 
 def test_the_scene_command_draws_a_script_and_reports_its_bad_lines(nodes, folder):
