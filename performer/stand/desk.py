@@ -69,7 +69,7 @@ class Desk:
             self._clear()
             return
         self._request(moment, path, area, now)
-        self._promote(moment)
+        self._promote(moment, now)
         folio = self.folio
         if not (folio and folio.sheet):
             self.view = None
@@ -106,14 +106,14 @@ class Desk:
                     near = moment.position.quarter
                     self._folios[request] = Folio(self.engraver, self.chores, request, piece, near)
 
-    def _promote(self, moment: Moment) -> None:
+    def _promote(self, moment: Moment, now: float) -> None:
         """Get the first screen of each waiting folio, and show the wanted one when it has it."""
         wanted = self._folios.get(self._requests[-1])
-        self.error = wanted.engraving.error if wanted else ""
+        self.error = wanted.error if wanted else ""
         if self.error and self.folio and self.folio.piece.id != moment.piece.id:
             self.folio = None  # its bars are no longer those that the others play
         for folio in list(self._folios.values()):
-            folio.poll(moment.position.quarter)
+            folio.poll(moment.position.quarter, now)
             if folio is self.folio:
                 continue
             quarter = self._read(moment) if folio is wanted else moment.position.quarter
@@ -122,11 +122,18 @@ class Desk:
             folio.engraving.look_at(quarter)
             lines = list(self._screenful(sheet, quarter))
             folio.want(lines)
-            needed = lines if self.folio else lines[:1]
+            needed = lines if self._stands_in_for(folio) else lines[:1]
             if folio is wanted and all(map(folio.has, needed)):
                 self.folio = folio
                 self._close_unwanted()
                 return
+
+    def _stands_in_for(self, new: Folio) -> bool:
+        """Whether what is on the screen can be read meanwhile: a smaller window cuts it off."""
+        if not self.folio:
+            return False
+        old, wish = self.folio.request.wish, new.request.wish
+        return old.width <= wish.width and old.height <= wish.height
 
     def _read(self, moment: Moment) -> float:
         """The quarter at which the player is looking."""

@@ -1,5 +1,6 @@
 """One engraving as the frame loop sees it: whatever is ready, and never a wait."""
 
+import math
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from performer.stand.sheet import Sheet
 from protocol.piece import Piece
 
 PICTURE_BYTES = 16_000_000  # some five screens of a tablet; those in use are kept in any case
+RETRY_SECONDS = 3.0  # after a failure, and twice as long after each further one
 
 Key = tuple[str, int]  # a line or a signature, and its number
 
@@ -36,6 +38,8 @@ class Folio:
         self._open = partial(engraver.open, request.path, piece, request.wish)
         self.engraving = self._open(near)
         self.sheet: Sheet | None = None
+        self.error = ""  # the last failure, until an attempt has got further
+        self._retry_at, self._patience = math.inf, RETRY_SECONDS
         self._chores = chores
         self._measured: Layout | None = None  # the layout last sent to be made a sheet
         self._pictures: OrderedDict[Key, Picture] = OrderedDict()  # least lately wanted first
@@ -51,7 +55,8 @@ class Folio:
     def picture_bytes(self) -> int:
         return sum(picture.bytes for picture in self._pictures.values())
 
-    def poll(self, near: float) -> None:
+    def poll(self, near: float, now: float) -> None:
+        self._retry(near, now)
         if self.engraving.closed:  # to make room, on an engraver that many share
             self.engraving = self._open(near)
         layout, sheet = self.engraving.layout, self.sheet
@@ -86,6 +91,20 @@ class Folio:
                 self._chores.add(partial(Picture, png), partial(self._take_picture, key))
         while self.picture_bytes > PICTURE_BYTES and next(iter(self._pictures)) not in wanted:
             self._pictures.popitem(last=False)
+
+    def _retry(self, near: float, now: float) -> None:
+        """A machine that was short of memory for a moment must not cost a player the piece."""
+        if not self.engraving.error:
+            self.error = "" if self.engraving.layout else self.error
+        elif now >= self._retry_at:
+            self.engraving.close()
+            self.engraving = self._open(near)
+            self._retry_at, self._patience = math.inf, 2 * self._patience
+            self._arrivals += 1
+        elif self._retry_at == math.inf:
+            self._retry_at = now + self._patience
+            # A fetched score's path is its hash, which tells a player nothing.
+            self.error = self.engraving.error.removeprefix(f"{self.request.path}: ")
 
     def _take_sheet(self, sheet: Sheet) -> None:
         self.sheet = sheet

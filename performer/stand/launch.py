@@ -35,7 +35,7 @@ class Narrator(Tool):
 
     def tick(self, now: float) -> None:
         status = self._stand.feed.status
-        news = (status.contact, status.advice, status.offers)
+        news = (status.contact, status.advice, status.offers, status.may_cue)
         if news == self._said or status.contact is Contact.ALONE:
             return
         self._said = news

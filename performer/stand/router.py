@@ -33,7 +33,7 @@ class Router:
         self._held: dict[int, tuple[Owner, Pointer]] = {}  # each pointer's owner and last event
         self._names: dict[int, str] = {}  # of the keys that are down
         self._unlock_at = math.inf
-        self._typing = False  # whether the last key went to a screen that was already open
+        self._command: int | None = None  # a key that is down, and whose letter is not text
         self._mouse = (0.0, 0.0)
 
     def handle(self, event: pygame.Event, now: float) -> None:
@@ -44,12 +44,13 @@ class Router:
             self._pointer(pointer)
         elif event.type == pygame.KEYDOWN:
             self._names[event.key] = name = key_name(event)
-            self._typing = bool(stand.screens)
+            self._command = None if stand.screens else event.key
             if self._presses.down(name, now) or name not in pedal_jobs(stand.settings):
                 self.press(name, now)
         elif event.type == pygame.KEYUP:
+            self._command = None if event.key == self._command else self._command
             self._presses.up(self._names.pop(event.key, ""), now)
-        elif event.type == pygame.TEXTINPUT and stand.screens and self._typing:
+        elif event.type == pygame.TEXTINPUT and stand.screens and self._command is None:
             stand.redraw()
             stand.screens[-1].text(event.text)
         elif event.type == pygame.MOUSEWHEEL and not stand.locked:

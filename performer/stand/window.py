@@ -12,6 +12,8 @@ import pygame
 from pygame import Surface
 
 from machine import clock
+from performer.stand.kit import Theme
+from performer.stand.kit.icons import icon_picture
 from protocol.errors import BattutaError
 
 FRAME_SECONDS = 1 / 60
@@ -41,6 +43,7 @@ class Window:
         self._size = size or (HEADLESS_SIZE if headless else _comfortable_size())
         self.full_screen = self._closed = False
         pygame.display.set_caption(title)
+        pygame.display.set_icon(icon_picture("metronome", 64, Theme(dark=True).accent))
         try:
             self._open()
         except pygame.error as error:

@@ -89,6 +89,13 @@ def test_a_bar_is_reached_on_the_stands_own_keypad(stand):
     assert rig.position.bar.number == "9" and not rig.stand.screens
 
 
+def test_a_touch_keyboard_types_with_no_keys_and_the_key_that_opens_a_sheet_does_not(stand):
+    rig = stand().settle()
+    rig.key("g")
+    rig.send(pygame.TEXTINPUT, text="B")
+    assert rig.stand.screens[-1].value == "B"
+
+
 def test_a_passage_loops(stand):
     rig = stand().settle()
     rig.menu("Loop a passage…")

@@ -79,7 +79,7 @@ def test_the_part_reflows_and_keeps_its_place_with_never_a_blank_page(stand, cha
         rig.key({"zoom": "+", "mode": "m"}[change])
     rig.frame()
     rig.frame(0.2)
-    rig.until(lambda: rig.stand.view.sheet.layout.lines != before.layout.lines)
+    rig.until(lambda: rig.stand.view.sheet.layout.lines != before.layout.lines)  # always a view
     assert rig.position.quarter == quarter and is_whole(rig)
     boxes = [box for line in rig.settle().stand.view.layout.lines for box in line.bars]
     assert [box.index for box in boxes] == list(range(40))  # each bar once, so none is split
@@ -210,8 +210,11 @@ def test_a_line_that_crashes_the_engraver_is_marked_and_the_music_goes_on(duet, 
     assert all(r["visible"][0] - ROUNDING <= r["quarter"] <= r["visible"][1] for r in rows)
 
 
-def test_a_score_that_has_gone_is_said_to_have(stand, encore, tmp_path):
-    rig = stand(encore, size=(650, 600))
-    rig.feed.files = dict.fromkeys(rig.feed.files, tmp_path / "gone.musicxml")
+def test_a_part_that_cannot_be_engraved_says_why_and_is_tried_again(stand, encore, tmp_path):
+    rig, path = stand(encore, size=(650, 600)), tmp_path / "on-a-loose-stick.musicxml"
+    rig.feed.files = dict.fromkeys(rig.feed.files, path)
     rig.until(lambda: rig.stand.desk.error)
-    assert rig.shows("This part cannot be engraved") and rig.shows("musicxml")
+    assert rig.shows("This part cannot be engraved") and rig.shows("such file")
+    path.write_bytes(encore.read_bytes())
+    rig.frame(folio.RETRY_SECONDS + 1)
+    assert rig.settle().stand.row["visible"] == (0, 8) and not rig.stand.desk.error
