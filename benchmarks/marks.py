@@ -1,6 +1,6 @@
 """What 2,000 marks cost a frame, and how soon a leader's bowing is on the section's stands.
 
-    python -m benchmarks.marks [--only frames|section] [--seconds N]
+    python -m benchmarks.marks [--only frames|browser|section] [--seconds N]
 
 Frames are a whole stand's, in CPU time, beside the same stand with clean paper. The section's
 datagrams cross a simulated hall's Wi-Fi; its HTTP is not delayed.
@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -29,17 +30,27 @@ from machine import clock
 from notation.engraving.client import Engraver
 from notation.reading.score import Score
 from performer.stand.window import Window
+from protocol.marks.exchange import NOTICE
 from protocol.marks.key import player_id
 from protocol.marks.layer import CONDUCTOR, SECTION, Layer
 from protocol.marks.mark import Kind, Mark, Pin
 from protocol.marks.stamps import stamps
+from tests.browser import Hall, find_chromium, launched, sees
 from tests.performer.marks.easel import Easel, JoinedEasel
 from tests.performer.stand.rig import FRAME
 from tests.relay import Relay
 from tests.simulation import HALL
 
 SCORE, SIZE, MARKS = "corpus:beethoven/opus18no1/movement1", (1200, 1600), 2000
-DESKS, BOWINGS = 4, 40
+DESKS, BOWINGS = 4, 30
+BROWSER_FRAMES = """async () => {
+    const took = [];
+    while (took.length < 360) {
+        await new Promise(requestAnimationFrame);
+        took.push(battuta.trace().draw_ms);
+    }
+    return took;
+}"""
 WORDS = ["rit.", "pizz.", "arco", "watch!", "a tempo", "sul G", "in 2"]
 
 
@@ -70,7 +81,7 @@ def frames(easel: Easel, marks: int, seconds: float) -> tuple[np.ndarray, float]
     rows = easel.run(seconds)
     easel.conduct("goto 200")
     rows += (after_jump := easel.run(2 * FRAME))
-    while not easel.tool.overlay.settled:
+    while not easel.tool.overlay.current:
         after_jump += (more := easel.run(FRAME))
         rows += more
     return np.array([row["draw_ms"] for row in rows]), len(after_jump) * FRAME
@@ -92,6 +103,22 @@ def compare_frames(score: Score, engraver: Engraver, folder: Path, seconds: floa
                 print(
                     f"{mode:10} {marks:5} marks  p50 {p50:5.2f}  p99 {p99:5.2f}{shown}", flush=True
                 )
+
+
+def compare_browser_frames(score: Score, folder: Path) -> None:
+    """The page's own script, by its clock. Chromium paints on other threads."""
+    with launched() as chromium, Hall(chromium, Store(folder / "hall")) as hall:
+        hall.add(SCORE)
+        page = hall.stand(1)
+        for marks in (0, MARKS):
+            some = islice(a_seasons_marks(len(score.bars), random.Random(1)), marks)
+            Book(hall.store).write((Layer(score.id, 0, SECTION), mark) for mark in some)
+            hall.call(hall.conductor.post, NOTICE, -marks)
+            sees(page, f"document.querySelectorAll('.mark').length >= {marks // 20}")
+            for cue in ("goto 20", "tempo 300", "start"):
+                hall.cue(cue)
+            p50, p99 = np.percentile(page.evaluate(BROWSER_FRAMES), [50, 99])
+            print(f"{'Chromium':10} {marks:5} marks  p50 {p50:5.2f}  p99 {p99:5.2f}", flush=True)
 
 
 def bowing_delays(leader: Easel, desks: list[Easel]) -> Iterator[float]:
@@ -133,15 +160,17 @@ def time_a_section(score: Score, engraver: Engraver, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--seconds", type=float, default=25, help="of music in each mode")
-    parser.add_argument("--only", choices=("frames", "section"))
+    parser.add_argument("--only", choices=("frames", "browser", "section"))
     args = parser.parse_args()
     os.environ["BATTUTA_INTERFACE"] = "127.0.0.1"
     with tempfile.TemporaryDirectory() as scratch, Window(SIZE, headless=True):
         os.environ.setdefault("BATTUTA_HOME", scratch)
         with Engraver() as engraver:
-            if args.only != "section":
+            if args.only in (None, "frames"):
                 compare_frames(open_score(SCORE), engraver, Path(scratch), args.seconds)
-            if args.only != "frames":
+            if args.only in (None, "browser") and find_chromium():
+                compare_browser_frames(open_score(SCORE), Path(scratch))
+            if args.only in (None, "section"):
                 time_a_section(open_score("corpus:bach/bwv66.6"), engraver, Path(scratch))
 
 

@@ -1,5 +1,6 @@
 """Marks as pictures, for the pygame stand and for paper alike."""
 
+import cmath
 import io
 import math
 import random
@@ -19,8 +20,9 @@ from protocol.marks.stamps import Point, Stroke, stamps
 from protocol.marks.strokes import HIGHLIGHTER_WIDTH, PEN_WIDTH, TEXT_SIZE
 
 SMOOTH_WIDTH = 7  # pixels: thinner lines are drawn this wide and scaled down, to smooth them
-PATCH_POINTS, PATCH_SPACES = 48, 12  # a long line comes in pieces, each quick to draw and to blit
+PATCH_POINTS, PATCH_SPACES = 96, 12  # a long line comes in pieces, each quick to draw and to blit
 MOST_PATCHES = 400  # of one stroke: more than a hand draws, and a bound on a damaged one's memory
+JOINT_RADIANS = 0.2  # a gentler bend leaves no notch that shows
 GRAIN_SIDE, PALEST_GRAIN = 256, 150  # the paper's tooth lets some white through
 _ACCIDENTALS = {"♭": "flat", "♯": "sharp", "♮": "natural"}  # which the typeface lacks
 _FONT = Path(typeface.SourceSansProIt).read_bytes()
@@ -54,10 +56,11 @@ def line_patch(kind: Kind, strokes: Sequence[Sequence[Point]], space: float) -> 
     large = Image.new("L", ((right - left) * scale, (bottom - top) * scale))
     pen, thick = ImageDraw.Draw(large), max(round(width * scale), 1)
     for stroke in strokes:
-        points = [((x - left) * scale, (y - top) * scale) for x, y in stroke]
-        pen.line(points, 255, thick)
-        for point in points:
-            pen.circle(point, (thick - 1) / 2, 255)
+        points = [complex((x - left) * scale, (y - top) * scale) for x, y in stroke]
+        points, joints = _with_joints(points, thick)
+        pen.line([(point.real, point.imag) for point in points], 255, thick)
+        for joint in joints:
+            pen.circle((joint.real, joint.imag), (thick - 1) / 2, 255)
     coverage = large.reduce(scale)
     return Patch(left, top, coverage if kind is Kind.HIGHLIGHTER else _grained(coverage))
 
@@ -89,6 +92,10 @@ def text_patch(text: str, space: float) -> Patch:
 
 def _pieces(stroke: Stroke, space: float) -> Iterator[Sequence[Point]]:
     longest, piece = PATCH_SPACES * space, [stroke[0]]
+    xs, ys = zip(*stroke, strict=True)
+    if len(stroke) <= PATCH_POINTS and max(xs) - min(xs) + max(ys) - min(ys) < 2 * longest:
+        yield stroke
+        return
     for (x, y), (to_x, to_y) in pairwise(stroke):
         # A flick leaves two points a screen apart.
         steps = 1 + int(math.hypot(to_x - x, to_y - y) / longest)
@@ -100,7 +107,24 @@ def _pieces(stroke: Stroke, space: float) -> Iterator[Sequence[Point]]:
     yield piece
 
 
+def _with_joints(points: list[complex], thick: int) -> tuple[list[complex], list[complex]]:
+    """The points that show at this thickness, and those at which the line needs rounding."""
+    kept = points[:1]
+    for point, after in pairwise(points[1:]):
+        if abs(after - kept[-1]) > thick:
+            kept.append(point)
+    kept.append(points[-1])
+    bends = [
+        here
+        for before, here, after in zip(kept, kept[1:], kept[2:], strict=False)
+        if abs(cmath.phase((after - here) * (here - before).conjugate())) > JOINT_RADIANS
+    ]
+    return kept, [kept[0], *bends, kept[-1]]
+
+
 def _grained(coverage: Image.Image) -> Image.Image:
+    if max(coverage.size) <= GRAIN_SIDE:
+        return ImageChops.multiply(coverage, _grain())  # as large as the smaller of the two
     grain = Image.new("L", coverage.size)
     for top in range(0, coverage.height, GRAIN_SIDE):
         for left in range(0, coverage.width, GRAIN_SIDE):

@@ -4,16 +4,16 @@
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
 from notation.engraving.chart import stretches
 from notation.engraving.layout import Box, Line, Staff
+from notation.mapping import Interval
 from protocol.marks.layer import EVERY_PART
 from protocol.marks.mark import FARTHEST, MOST_PINS, Kind, Mark, Pin
 from protocol.marks.stamps import Point, Stroke, stamps
@@ -23,6 +23,7 @@ NOTE_REACH = 4.0  # staff spaces: a sign further than this from any note belongs
 LONGEST_STEP = 1.5  # staff spaces between the pins of a line that stretches
 LEAD_IN = 2.5  # staff spaces before a line's first note, where a broken stroke resumes
 SNAP = 1.3  # staff spaces
+HEADROOM = 0.9  # staff spaces from the middle of a stamp or a word to its top
 BOTTOM_LINE = 4.0
 
 
@@ -51,18 +52,24 @@ class _Ruler:
         self._offsets, self._xs = zip(*starts, (box.end - box.start, box.right), strict=True)
 
     def x_at(self, offset: float) -> float:
-        return float(np.interp(offset, self._offsets, self._xs))
+        return _read_off(self._offsets, self._xs, offset)
 
     def offset_at(self, x: float) -> float:
-        return float(np.interp(x, self._xs, self._offsets))
+        return _read_off(self._xs, self._offsets, x)
+
+
+def _read_off(known: Sequence[float], wanted: Sequence[float], value: float) -> float:
+    i = bisect_right(known, value)
+    if not 0 < i < len(known):
+        return wanted[max(i - 1, 0)]
+    return Interval(known[i - 1], known[i]).carry(value, Interval(wanted[i - 1], wanted[i]))
 
 
 def anchor_at(line: Line, staff: Staff, x: float) -> Anchor:
-    """What a sign at some x belongs to."""
-    notes = [(abs(at - x), box, offset) for box in line.bars for offset, at in box.onsets]
-    distance, box, offset = min(notes, key=lambda note: note[0], default=(math.inf, None, 0.0))
-    if box is None or distance > NOTE_REACH * staff.space:
-        box = _box_at(line, x)
+    """What a sign at some x belongs to, in the bar that it is over."""
+    box = _box_at(line, x)
+    offset, at = min(box.onsets, key=lambda onset: abs(onset[1] - x), default=(0.0, math.inf))
+    if abs(at - x) > NOTE_REACH * staff.space:
         offset = _Ruler(box).offset_at(x)
     bar, beat = _bar_and_beat(box, offset)
     return Anchor(bar, beat, _Ruler(box).x_at(offset), _head(line, staff, box, offset))
@@ -118,9 +125,8 @@ def traces(mark: Mark, part: int, line: Line, *, endless: bool = False) -> list[
             drawn = [_rigid(mark, line, staff, box) for box in line.bars if _holds(box, first.bar)]
         else:
             drawn = [points for run in _runs(line) for points in _elastic(mark.pins, run, staff)]
-        if mark.kind is Kind.TEXT and not endless:  # words must not run off the page
-            half = min(half_width(mark.text) * staff.space, line.width / 2)
-            drawn = [[(min(max(x, half), line.width - half), y)] for (x, y), *_ in drawn]
+        if mark.kind in (Kind.TEXT, Kind.STAMP) and not endless:
+            drawn = [[_on_the_page(points[0], mark, line, staff.space)] for points in drawn]
         found += [Trace(points, staff.space) for points in drawn]
     return found
 
@@ -132,6 +138,15 @@ def strokes_of(mark: Mark, trace: Trace) -> list[Stroke]:
     (left, top), space, half = trace.points[0], trace.space, half_width(mark.text)
     shape = stamps().get(mark.text, ()) if mark.kind is Kind.STAMP else [((-half, 0), (half, 0))]
     return [tuple((left + x * space, top + y * space) for x, y in stroke) for stroke in shape]
+
+
+def _on_the_page(point: Point, mark: Mark, line: Line, space: float) -> Point:
+    """Another screen's margins may be narrower, and half a down-bow is no sign at all."""
+    x, y = point
+    if mark.kind is Kind.TEXT:
+        half = min(half_width(mark.text) * space, line.width / 2)
+        x = min(max(x, half), line.width - half)
+    return x, y if line.index else max(y, HEADROOM * space)
 
 
 def _staves(line: Line, part: int, mark: Mark) -> list[Staff]:

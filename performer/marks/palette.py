@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from pygame import Rect, Surface
 
 from notation.marks.pencil import stamp_patch
-from performer.marks.overlay import tinted
+from performer.marks.ink import tinted
 from performer.marks.pad import Pad
 from performer.marks.pencil import ERASER, Pencil
 from performer.stand.kit import Colour, Ui
@@ -17,6 +17,7 @@ from protocol.marks.stamps import stamps
 from protocol.marks.strokes import PENCILS
 
 KEY, GAP, MARGIN, LAYER_WIDTH = 48, 4, 8, 116  # points
+NARROWEST = 0.8  # of a key's width
 TRAY_KEYS = 13  # across, for two rows of stamps
 STAMP_SPACE, HAIRPIN_SPACE = 10, 6.5  # points to a staff space, on a key
 _ICONS = {Kind.PEN: "pencil", Kind.HIGHLIGHTER: "highlighter", Kind.TEXT: "text", ERASER: "eraser"}
@@ -39,7 +40,7 @@ class Palette:
         open_tray = self.pencil.tool == Kind.STAMP
         wanted = TRAY_KEYS * (KEY + GAP) if open_tray else sum(w + GAP for w, _ in tools)
         width = min(wanted - GAP, room)
-        rows = _wrapped(tools, width)
+        rows = _wrapped(_squeezed(tools, width), width)
         if open_tray:
             tray = _wrapped([(KEY, partial(self._stamp, ui, name)) for name in stamps()], width)
             rows = rows + tray if self.at_top else tray + rows
@@ -94,6 +95,14 @@ class Palette:
         self.at_top = not self.at_top
 
 
+def _squeezed(keys: list[Key], width: float) -> list[Key]:
+    """Narrower keys, if that saves a second row."""
+    share = (width + GAP - GAP * len(keys)) / sum(points for points, _ in keys)
+    if not NARROWEST <= share < 1:
+        return keys
+    return [(int(points * share), draw) for points, draw in keys]
+
+
 def _wrapped(keys: list[Key], width: float) -> list[list[Key]]:
     rows: list[list[Key]] = [[]]
     for key in keys:
@@ -114,5 +123,4 @@ def _draw_stamp(ui: Ui, name: str, rect: Rect, on: bool) -> None:
 def _stamp_picture(name: str, space: float, colour: Colour) -> Surface:
     patch = stamp_patch(name, space)
     assert patch
-
     return tinted(patch, colour)[0]

@@ -9,7 +9,8 @@ from pygame import Surface
 
 from notation.marks.pencil import line_patch, stamp_patch
 from performer.marks.hand import Hand
-from performer.marks.overlay import Overlay, Sprite, sprite
+from performer.marks.ink import Sprite, sprite
+from performer.marks.overlay import Overlay
 from performer.marks.pad import Pad
 from performer.stand.kit import Pointer, Theme, Touch
 from performer.stand.view import Placed, View
@@ -75,7 +76,7 @@ class Pencil:
 
     def draw(self, surface: Surface, view: View, theme: Theme, *, under: bool) -> None:
         """The stroke or stamp that is under way."""
-        if self._overlay.settled:
+        if self._overlay.current:
             self._ghost = None
         for gesture in filter(None, (self._ghost, self._gesture)):
             if under == (self.tool == Kind.HIGHLIGHTER):
@@ -132,7 +133,7 @@ class Pencil:
             write(points[-1:], self.stamp)
         else:
             write(points, "", (gesture.first.time, time))
-            self._ghost, self._overlay.settled = gesture, False
+            self._ghost = gesture
 
     def _write(
         self,

@@ -100,11 +100,10 @@ class MarksTool(Tool):
                 )
 
     def draw_under(self, surface: Surface, view: View) -> None:
-        self.overlay.draw(surface, view, under=True)
+        self.overlay.draw(surface, view)
         self.pencil.draw(surface, view, self.stand.theme, under=True)
 
     def draw_over(self, surface: Surface, view: View) -> None:
-        self.overlay.draw(surface, view, under=False)
         self.pencil.draw(surface, view, self.stand.theme, under=False)
 
     def draw_controls(self, ui: Ui) -> None:

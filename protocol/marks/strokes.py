@@ -52,7 +52,8 @@ MEASURES = {
 
 def half_width(text: str) -> float:
     """Near enough, whatever the typeface."""
-    return len(text) * LETTER_WIDTH / 2
+    capitals = sum("A" <= letter <= "Z" for letter in text)
+    return (len(text) + capitals / 3) * LETTER_WIDTH / 2
 
 
 def smoothed(points: Sequence[Point]) -> list[Point]:

@@ -93,9 +93,10 @@ def test_a_bowing_drawn_in_chromium_is_on_the_same_note_on_a_pygame_stand_at_ano
     touch(leader, "Mark the music")
     up_bow(leader, 0, 0)  # a private one, which must never show
     name = tag(player_id(leader.evaluate(KEY)))
+    touch(leader, "Layers")
     touch(podium, "Mark the music", "Layers")
     podium.get_by_role("switch", name=name).check()
-    touch(leader, "Layers", "My section's", "Close")
+    touch(leader, "My section's", "Close")
     space = up_bow(leader, 0, 2)
     easel.settle().until(lambda: easel.marks)
     assert easel.space > 1.3 * space
@@ -157,8 +158,8 @@ def test_marks_outlast_a_lost_network_and_follow_their_key_to_other_tablets(hall
 
     easel.settle().stand.actions["marks"].run()
     easel.stand.screens[-1].ask_key()
-    easel.send(pygame.TEXTINPUT, text=key)
-    easel.key("return")
+    for name in [*key.lower(), "return"]:
+        easel.key(name)
     easel.until(lambda: len(easel.marks) == 1)
 
 
@@ -187,7 +188,7 @@ def scribbles(sheets, rng):
         points = [(rng.uniform(0, line.width), rng.uniform(0, line.height))]
         for _ in range(rng.choice([0, 2, 12]) * (kind in (Kind.PEN, Kind.HIGHLIGHTER))):
             points.append((points[-1][0] + rng.uniform(-9, 40), points[-1][1] + rng.gauss(0, 5)))
-        text = {Kind.TEXT: "a tempo 𝄐", Kind.STAMP: rng.choice(["up-bow", "pp"])}.get(kind, "")
+        text = {Kind.TEXT: "A tempo 𝄐", Kind.STAMP: rng.choice(["up-bow", "pp"])}.get(kind, "")
         placed = Placed(line, pygame.Rect(0, 0, line.width, line.height))
         view = SimpleNamespace(lines=[placed], layout=replace(sheets[drawn], endless=False))
         part, mark = Hand().mark(view, kind, points, text)

@@ -94,6 +94,14 @@ def test_a_mark_shows_in_its_own_part_and_one_for_all_in_each(sheets):
         assert [trace.points[0][1] for _, trace in found] == wanted
 
 
+def test_words_and_stamps_stay_on_a_page_with_narrower_margins(sheets):
+    for mark in (stamp(y=-9), Mark("a", Kind.TEXT, (Pin(0, 0, -9, -9),), "WATCH THE LEADER")):
+        ((line, trace),) = drawings(sheets["narrow"], mark)
+        ((left, top, coverage),) = patches(mark, trace)
+        ink = coverage.getbbox()
+        assert left + ink[0] >= 0 and top + ink[1] >= 0 and left + ink[2] <= line.width
+
+
 anywhere = st.floats(-FARTHEST, FARTHEST)
 pins = st.lists(st.builds(Pin, st.integers(0, 13), anywhere, anywhere, anywhere), min_size=1)
 

@@ -50,7 +50,7 @@ class Easel(Rig):
         hidden, pictures = self.tool.hidden, []
         for self.tool.hidden in (frozenset(NAMES), hidden):
             self.frame(0)
-            self.until(lambda: self.tool.overlay.settled and self.tool.pad.saved)
+            self.until(lambda: self.tool.overlay.current and self.tool.pad.saved)
             self.stand.redraw()
             self.frame(0)
             pictures.append(self.surface.copy())

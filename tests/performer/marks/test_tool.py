@@ -60,7 +60,7 @@ def test_each_tool_leaves_its_mark_and_the_eraser_undo_and_redo_act_on_it(easel)
     pencil, (x, y) = easel.tool.pencil, easel.note(0, 1)
     for kind in Kind:
         pencil.tool = kind
-        easel.draw((x, y), (x + 2, y))
+        easel.draw((x, y - 2 * easel.space), (x, y + 2 * easel.space), (x, y))
         if kind is Kind.TEXT:
             easel.press("p", "i", "z", "z", "OK")
         (mark,), drawn = easel.marks, easel.pencilled()

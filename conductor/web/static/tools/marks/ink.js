@@ -1,6 +1,7 @@
 // Marks as SVG. `shapes` is the pencil as the conductor defines it: GET /marks/shapes.
 
 import { svg } from "../../ui/widgets.js";
+import { halfWidth } from "./placing.js";
 
 const GRAIN_SIDE = 40; // pixels
 const GRAIN_OPACITIES = [1, 0.95, 0.85, 0.65]; // the paper's tooth lets some white through
@@ -28,7 +29,7 @@ export function mixPaints({ pencils, highlighters, highlighterOpacity }) {
 export function strokesOf(shapes, { kind, text }, { points, space }) {
   const [left, top] = points[0];
   const around = (stroke) => stroke.map(([x, y]) => [left + x * space, top + y * space]);
-  const half = (shapes.letterWidth * [...text].length) / 2;
+  const half = halfWidth(text, shapes.letterWidth);
   if (kind === "text") return [around([[-half, 0], [half, 0]])];
   return kind === "stamp" ? (shapes.stamps.get(text) ?? []).map(around) : [smoothed(points, shapes.cornerDegrees)];
 }

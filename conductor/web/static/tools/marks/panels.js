@@ -1,6 +1,6 @@
 // The side sheets: layers and the key, words to write, and on the podium the leaders.
 
-import { button, choice, field, fill, h, hint, keypad, section, toggle } from "../../ui/widgets.js";
+import { button, choice, field, fill, h, hint, keypad, say, section, toggle } from "../../ui/widgets.js";
 import { ALPHABET, tag, tidyKey } from "./key.js";
 
 const LONGEST_TEXT = 120;
@@ -11,7 +11,6 @@ const WORDS = ["rit.", "accel.", "a tempo", "cresc.", "dim.", "pizz.", "arco", "
 
 export function renderLayers({ page, pad, courier, overlay, pencil, update }, body) {
   const podium = page.kind === "podium";
-  const leads = page.parts.some((part) => courier.owns(`${part}/section`));
   const layers = podium
     ? [["conductor", "This part"], ["tutti", "All parts"], ["mine", "Only for me"]]
     : [["mine", "Mine"], ["section", "My section's"]];
@@ -24,11 +23,17 @@ export function renderLayers({ page, pad, courier, overlay, pencil, update }, bo
     switches[Object.keys(SHOWN).indexOf(pencil.owner)].show(true);
     update();
   });
-  if (!podium) writeIn.lastChild.disabled = !leads;
-  const advice = leads ? "Every desk of the section sees the section's marks." : `To mark for your section, ask the conductor to make ${tag(pad.key)} a leader.`;
+  const advice = hint("A mark goes to the players of the staff that it is nearest to, or to all.");
+  // A player reads their four letters here, and is made a leader while this is open.
+  const advise = () => {
+    const leads = page.parts.some((part) => courier.owns(`${part}/section`));
+    writeIn.lastChild.disabled = !leads;
+    say(advice, leads ? "Every desk of the section sees the section's marks." : ask);
+  };
+  const ask = `To mark for your section, ask the conductor to make ${tag(pad.key)} a leader.`;
   fill(
     body,
-    section("Write in", writeIn, hint(podium ? "A mark goes to the players of the staff that it is nearest to, or to all." : advice)),
+    section("Write in", writeIn, advice),
     section("Show", switches),
     podium && leaders(page),
     podium && cuts(page),
@@ -36,6 +41,9 @@ export function renderLayers({ page, pad, courier, overlay, pencil, update }, bo
     page.parts.length > 0 && paper(page, pad, courier, overlay),
     keySection(page, pad),
   );
+  if (podium) return;
+  advise();
+  return page.on("tick", advise);
 }
 
 export function renderWords(done, body, close) {
@@ -68,8 +76,10 @@ function paper(page, pad, courier, overlay) {
     }
     pressed.disabled = false;
   };
-  const each = () => h("div.grid.wide", page.parts.map((part) => button(parts[part], save(part))));
-  return page.parts.length > 1 ? section("Save as PDF", each()) : section("Paper", button("Save as PDF", save(page.part)));
+  const several = page.parts.length > 1;
+  const buttons = page.parts.map((part) => button(several ? parts[part] : "Save as PDF", save(part)));
+  const advice = hint("The part is printed with the layers that show, yours too.");
+  return section(several ? "Save as PDF" : "Paper", several ? h("div.grid.wide", buttons) : buttons, advice);
 }
 
 function keySection(page, pad) {

@@ -8,6 +8,7 @@ const NOTE_REACH = 4;
 const LONGEST_STEP = 1.5;
 const LEAD_IN = 2.5;
 const SNAP = 1.3;
+const HEADROOM = 0.9;
 const BOTTOM_LINE = 4;
 const FARTHEST = 500;
 const MOST_PINS = 2000;
@@ -34,12 +35,9 @@ export const centre = (points) => [middle(bounds(points, 0)), middle(bounds(poin
 
 /** What a sign at some x belongs to: a note, or a beat with none. */
 export function anchorAt(line, staff, x) {
-  const notes = line.bars.flatMap((box) => box.onsets.map(([offset, at]) => ({ box, offset, at })));
-  let { box, offset, at } = least(notes, (note) => Math.abs(note.at - x)) ?? {};
-  if (!box || Math.abs(at - x) > NOTE_REACH * staff.space) {
-    box = boxAt(line, x);
-    offset = offsetAt(box, x);
-  }
+  const box = boxAt(line, x);
+  const [onset, at] = least(box.onsets, ([, at]) => Math.abs(at - x)) ?? [0, Infinity];
+  const offset = Math.abs(at - x) > NOTE_REACH * staff.space ? offsetAt(box, x) : onset;
   return { place: barAndBeat(box, offset), x: xAt(box, offset), head: headAt(line, staff, box, offset) };
 }
 
@@ -70,17 +68,26 @@ export function elasticPins(points, staff, row) {
   return fewer(pins);
 }
 
-/** Each drawing of a mark in a line, as {points, space}. `letterWidth` keeps words on the page. */
+/** Each drawing of a mark in a line, as {points, space}. With `letterWidth`, kept on the page. */
 export function traces(mark, part, line, letterWidth) {
   const [bar, beat] = mark.pins[0];
   return staves(line, part, mark).flatMap((staff) => {
     const drawn = mark.pins.every((pin) => pin[0] === bar && pin[1] === beat)
       ? line.bars.filter((box) => holds(box, bar)).map((box) => rigid(mark, line, staff, box))
       : runs(line).flatMap((run) => elastic(mark.pins, run, staff));
-    const half = Math.min([...mark.text].length * letterWidth * staff.space, line.width) / 2;
-    const inside = ([[x, y]]) => [[clamp(x, half, line.width - half), y]];
-    return drawn.map((points) => ({ points: mark.kind === "text" && half ? inside(points) : points, space: staff.space }));
+    const kept = letterWidth && ["text", "stamp"].includes(mark.kind);
+    const inside = ([point]) => [onThePage(point, mark, line, staff.space, letterWidth)];
+    return drawn.map((points) => ({ points: kept ? inside(points) : points, space: staff.space }));
   });
+}
+
+export function halfWidth(text, letterWidth) {
+  return (([...text].length + (text.match(/[A-Z]/g)?.length ?? 0) / 3) * letterWidth) / 2;
+}
+
+function onThePage([x, y], { kind, text }, line, space, letterWidth) {
+  const half = Math.min(halfWidth(text, letterWidth) * space, line.width / 2);
+  return [kind === "text" ? clamp(x, half, line.width - half) : x, line.index ? y : Math.max(y, HEADROOM * space)];
 }
 
 function staves(line, part, mark) {
