@@ -107,21 +107,22 @@ class Engraver:
             worker.start()
         while True:
             with self._changed:
-                while (task := self._next_task()) is None and not self._closed:
+                while (task := self._next_task(worker)) is None and not self._closed:
                     self._changed.wait()
             if task is None:
                 return
             task(worker)
 
-    def _next_task(self) -> Callable[[Worker], None] | None:
+    def _next_task(self, worker: Worker) -> Callable[[Worker], None] | None:
         needs = [(need, music) for music in self._open.values() if (need := music.need)]
-        most = min(needs, key=lambda pair: pair[0].urgency, default=None)
+        most = min(needs, key=lambda pair: _rank(*pair, worker), default=None)
         if self._errands and (most is None or most[0].urgency > Urgency.ASKED):
             return partial(_run_errand, *self._errands.popleft())
         if most is None:
             return None
         need, music = most
         music.begin(need)
+        music.planner = music.planner or worker
         return partial(self._meet, music, need)
 
     def _meet(self, music: Engraving, need: Need, worker: Worker) -> None:
@@ -169,6 +170,11 @@ class Engraver:
             return worker.call(job, music.order, *arguments)
         except CrashError:  # the last worker may have died of something else
             return worker.call(job, music.order, *arguments)
+
+
+def _rank(need: Need, music: Engraving, worker: Worker) -> tuple[Urgency, bool, Urgency]:
+    """In a crowd a worker keeps to its own engravings: another would have to read the part anew."""
+    return max(need.urgency, Urgency.NEAR), music.planner not in (None, worker), need.urgency
 
 
 def _unpack_fonts(worker: Worker) -> None:

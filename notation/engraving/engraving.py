@@ -59,6 +59,7 @@ class Engraving:
         self.revision = 0  # grows with each new layout and picture
         self.closed = False
         self.lines: list[Line] = []  # the best known of each, not yet laid end to end
+        self.planner: object = None  # the worker that began it
         self._changed, self._errand = changed, errand
         self._holders = 0
         self._busy: set[int] = set()  # lines that a worker has in hand; -1 is the plan
