@@ -18,6 +18,7 @@ from machine import clock
 
 MOST_CONNECTIONS, MOST_CONNECTIONS_A_HOST = 4000, 48  # a browser opens seven
 REQUESTS_A_SECOND = 200  # a page is some eighty files
+REQUESTS_A_TURN = 16  # of the event loop
 PAUSE_SECONDS = 0.1
 IDLE_SECONDS = 20.0  # with no request, or with an answer of which nothing is read
 SHUTDOWN_SECONDS = 0.1  # for open requests
@@ -56,6 +57,7 @@ class _Door:
     def __init__(self) -> None:
         self._unsent: dict[str, dict[asyncio.Transport, int]] = {}  # by host, at the last sweep
         self._requests = Throttle(REQUESTS_A_SECOND)
+        self._turnstile = asyncio.Semaphore(REQUESTS_A_TURN)
 
     def admits(self, transport: asyncio.Transport) -> bool:
         host = (transport.get_extra_info("peername") or ("",))[0]
@@ -76,6 +78,8 @@ class _Door:
             if request.transport is None:
                 raise web.HTTPRequestTimeout  # it hung up while it waited
             await asyncio.sleep(PAUSE_SECONDS)
+        async with self._turnstile:  # or a cue would queue behind the files of eighty pages
+            await asyncio.sleep(0)
         return await handler(request)
 
     async def sweep(self) -> None:

@@ -11,7 +11,7 @@ import zlib
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from aiohttp import web
 
@@ -19,14 +19,14 @@ from conductor.door import is_here
 from conductor.node import Conductor
 from conductor.routes import FOR_EVER
 from conductor.web.screens import view_for
-from conductor.web.sharing import Answers, Claims, Turns
+from conductor.web.sharing import Answers, Claims, Haste, Turns
+from notation.engraving.client import Engraver, Engraving
 from notation.engraving.layout import Layout
 from notation.engraving.view import View
+from notation.scroll import scroll_curve
+from notation.scroll_pages import page_turns
 from protocol.cues import number, whole
 from protocol.piece import Piece
-
-if TYPE_CHECKING:
-    from notation.engraving.client import Engraver, Engraving
 
 MOST_WORKERS = 4
 MOST_OPEN = 256  # engravings: eighty stands, each with the next pieces
@@ -55,6 +55,7 @@ class Press:
         self.engraver: Engraver | None = None  # made when the first browser asks
         self._workers = min(os.cpu_count() or 1, MOST_WORKERS)
         self._answers, self._claims, self._turns = Answers(), Claims(), Turns(self._workers)
+        self._packing = asyncio.Lock()
 
     async def running(self, _: web.Application) -> AsyncIterator[None]:
         yield
@@ -67,14 +68,15 @@ class Press:
 
         async def make() -> bytes:
             music = self.open(request, piece, view, near)
-            layout = await _shared(music.laid_out(complete="ahead" in request.query))
+            layout = await _shared(music.laid_out(complete=_haste(request) is Haste.AHEAD))
             while not layout.line_at(near).exact and not (music.closed or music.error):
                 music.look_at(near)
                 await asyncio.sleep(POLL_SECONDS)
                 layout = await _shared(music.laid_out())
             measured = () if layout.complete else tuple(line.exact for line in layout.lines)
             name = (piece.id, view, measured)
-            return await self._answers.get(name, lambda: _packed(_plan(music.key, view, layout)))
+            texts = _plan(music.key, view, layout)
+            return await self._answers.get(name, lambda: self._packed(texts))
 
         packed = self._answers.ready((piece.id, view, ())) or await self._in_turn(request, make)
         # Every browser takes gzip, and unpacking it for anybody else would hold up the loop.
@@ -114,9 +116,7 @@ class Press:
                 return entry.piece, view_for(request.query, score)
         raise web.HTTPNotFound(text="That piece is not on the programme.")
 
-    def open(self, request: web.Request, piece: Piece, view: View, near: float = 0) -> "Engraving":
-        from notation.engraving.client import Engraver
-
+    def open(self, request: web.Request, piece: Piece, view: View, near: float = 0) -> Engraving:
         engraver = self.engraver = self.engraver or Engraver(self._workers, most_open=MOST_OPEN)
         path = self._conductor.store.file(piece.score)
         client, now = self._client(request), self._conductor.now()
@@ -125,10 +125,19 @@ class Press:
         )
 
     async def _in_turn(self, request: web.Request, make: Callable[[], Awaitable[bytes]]) -> bytes:
-        async with self._turns.take(self._client(request), ahead="ahead" in request.query):
+        async with self._turns.take(self._client(request), _haste(request)):
             if request.transport is None:
                 raise web.HTTPRequestTimeout  # it hung up while it waited
             return await make()
+
+    async def _packed(self, texts: Iterator[str]) -> bytes:
+        """One text for each turn of the loop, which has pings to answer and cues to pass on."""
+        packer, packed = zlib.compressobj(3, wbits=GZIP_WINDOW), bytearray()
+        async with self._packing:
+            for text in texts:
+                packed += packer.compress(text.encode())
+                await asyncio.sleep(0)
+        return bytes(packed + packer.flush())
 
     def _client(self, request: web.Request) -> str:
         """A tablet is known by its address; the pages on this machine by their tokens."""
@@ -140,10 +149,12 @@ class Press:
 PRESS = web.AppKey("press", Press)
 
 
+def _haste(request: web.Request) -> Haste:
+    return Haste.__members__.get(request.query.get("haste", "").upper(), Haste.NOW)
+
+
 def _plan(key: str, view: View, layout: Layout) -> Iterator[str]:
     """The JSON of a layout and its tables, a little at a time."""
-    from notation.scroll import scroll_curve  # numpy: not at the conductor's start
-    from notation.scroll_pages import page_turns
 
     def plain(value: object) -> str:
         return json.dumps(value, separators=(",", ":"))
@@ -162,15 +173,6 @@ def _without_lines(layout: Layout) -> dict[str, object]:
     plain = replace(layout, lines=()).to_plain()
     del plain["lines"]
     return plain
-
-
-async def _packed(texts: Iterator[str]) -> bytes:
-    """Between two texts the loop is free to answer pings and pass on cues."""
-    packer, packed = zlib.compressobj(3, wbits=GZIP_WINDOW), bytearray()
-    for text in texts:
-        packed += packer.compress(text.encode())
-        await asyncio.sleep(0)
-    return bytes(packed + packer.flush())
 
 
 async def _shared(future: Future[Result]) -> Result:

@@ -3,19 +3,17 @@
 import asyncio
 from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable, Hashable
-from contextlib import asynccontextmanager, suppress
-from typing import TYPE_CHECKING
+from contextlib import asynccontextmanager, nullcontext, suppress
+from enum import IntEnum
 
 from aiohttp import web
 
 from conductor.limits import Throttle
-
-if TYPE_CHECKING:
-    from notation.engraving.client import Engraving
+from notation.engraving.client import Engraving
 
 MOST_ANSWER_BYTES = 32 << 20
 MOST_WAITING, MOST_WAITING_A_CLIENT = 2000, 24  # requests; a screen shows a dozen lines at most
-LONGEST_DEFERRAL_SECONDS = 5.0
+LONGEST_DEFERRAL_SECONDS = 8.0
 CLAIMS_A_CLIENT = 5  # what it shows, what it is changing to, the next pieces, and one to spare
 NEW_CLAIMS_A_SECOND = 3
 MOST_CLIENTS = 1000
@@ -52,44 +50,49 @@ class Answers:
         return answer
 
 
+class Haste(IntEnum):
+    NOW = 0  # the played line and the next
+    SOON = 1  # the rest of the screen
+    AHEAD = 2  # the rest of the piece, and the next pieces
+
+
 class Turns:
-    """Lets what is needed now through at once, and what is fetched ahead only in the lulls."""
+    """Lets a request through when none that is more urgent is under way.
+
+    So when an orchestra opens a symphony, everybody can start before anybody has a full screen.
+    """
 
     def __init__(self, lanes: int) -> None:
-        self._lanes = asyncio.Semaphore(lanes)
-        self._waiting: Counter[str] = Counter()
-        self._urgent = 0
-        self._lull = asyncio.Event()
-        self._lull.set()
+        self._lanes = asyncio.Semaphore(lanes)  # for what is fetched ahead
+        self._by_client: Counter[str] = Counter()
+        self._by_haste: Counter[Haste] = Counter()
+        self._lulls = {haste: asyncio.Event() for haste in Haste}
 
     @asynccontextmanager
-    async def take(self, client: str, *, ahead: bool) -> AsyncIterator[None]:
-        if self._waiting[client] >= MOST_WAITING_A_CLIENT or self._waiting.total() >= MOST_WAITING:
+    async def take(self, client: str, haste: Haste) -> AsyncIterator[None]:
+        waiting = self._by_client
+        if waiting[client] >= MOST_WAITING_A_CLIENT or self._by_haste.total() >= MOST_WAITING:
             raise web.HTTPTooManyRequests(text="Too much music was asked for at once.")
-        self._waiting[client] += 1
+        self._count(client, haste, +1)
         try:
-            async with self._in_a_lull() if ahead else self._at_once():
+            async with self._lanes if haste is Haste.AHEAD else nullcontext():
+                with suppress(TimeoutError):  # one restless client must not starve the rest
+                    async with asyncio.timeout(LONGEST_DEFERRAL_SECONDS):
+                        await self._lulls[haste].wait()
                 yield
         finally:
-            self._waiting -= Counter([client])
+            self._count(client, haste, -1)
 
-    @asynccontextmanager
-    async def _at_once(self) -> AsyncIterator[None]:
-        self._urgent += 1
-        self._lull.clear()
-        try:
-            yield
-        finally:
-            self._urgent -= 1
-            if not self._urgent:
-                self._lull.set()
-
-    @asynccontextmanager
-    async def _in_a_lull(self) -> AsyncIterator[None]:
-        async with self._lanes:
-            with suppress(TimeoutError):  # one restless client must not starve the rest
-                await asyncio.wait_for(self._lull.wait(), LONGEST_DEFERRAL_SECONDS)
-            yield
+    def _count(self, client: str, haste: Haste, change: int) -> None:
+        self._by_haste[haste] += change
+        self._by_client[client] += change
+        if not self._by_client[client]:
+            del self._by_client[client]
+        for level, lull in self._lulls.items():
+            if any(self._by_haste[other] for other in Haste if other < level):
+                lull.clear()
+            else:
+                lull.set()
 
 
 class Claims:
@@ -103,8 +106,8 @@ class Claims:
         self._throttle = Throttle(NEW_CLAIMS_A_SECOND)
 
     def claim(
-        self, client: str, name: Hashable, now: float, make: Callable[[], "Engraving"]
-    ) -> "Engraving":
+        self, client: str, name: Hashable, now: float, make: Callable[[], Engraving]
+    ) -> Engraving:
         held = self._held[client] = self._held.pop(client, {})
         if len(self._held) > MOST_CLIENTS:
             del self._held[next(iter(self._held))]

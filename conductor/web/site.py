@@ -1,5 +1,6 @@
 """Puts the web pages on a conductor, and says where they are."""
 
+import sys
 from urllib.parse import quote
 
 import segno
@@ -9,9 +10,13 @@ from conductor.door import is_here
 from conductor.node import Conductor
 from conductor.web import live, music, pages, uploads
 
+SWITCH_SECONDS = 0.0005
+
 
 def install(conductor: Conductor) -> None:
     """Call before the conductor runs."""
+    # While a thread reads an upload, the loop waits this long after each stand that it writes to.
+    sys.setswitchinterval(min(sys.getswitchinterval(), SWITCH_SECONDS))
 
     async def publish_links(_: web.Application) -> None:
         # A browser never sends a link's fragment, so the key stays off the network.

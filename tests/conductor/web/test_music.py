@@ -11,7 +11,14 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from conductor.web.screens import LONGEST_SIDE, STEP, view_for
-from conductor.web.sharing import CLAIMS_A_CLIENT, MOST_WAITING_A_CLIENT, Answers, Claims, Turns
+from conductor.web.sharing import (
+    CLAIMS_A_CLIENT,
+    MOST_WAITING_A_CLIENT,
+    Answers,
+    Claims,
+    Haste,
+    Turns,
+)
 from library.sources import open_score
 from protocol.errors import BattutaError
 from tests.conductor.web.client import TABLET, client
@@ -95,19 +102,20 @@ def test_what_is_needed_now_goes_first_and_no_client_queues_without_limit():
     async def run():
         turns, done, engraved = Turns(lanes=2), [], asyncio.Event()
 
-        async def ask(who, ahead):
-            async with turns.take(who, ahead=ahead):
-                if not ahead:
+        async def ask(who, haste):
+            async with turns.take(who, haste):
+                if haste is Haste.NOW:
                     await engraved.wait()
                 done.append(who)
 
-        asks = [ask("greedy", False) for _ in range(MOST_WAITING_A_CLIENT + 5)]
-        tasks = asyncio.gather(*asks, ask("ahead", True), ask("now", False), return_exceptions=True)
+        asks = [ask("greedy", Haste.NOW) for _ in range(MOST_WAITING_A_CLIENT + 5)]
+        asks += [ask(haste.name, haste) for haste in reversed(Haste)]
+        tasks = asyncio.gather(*asks, return_exceptions=True)
         await asyncio.sleep(0.01)
         engraved.set()
         refused = [each for each in await tasks if isinstance(each, web.HTTPTooManyRequests)]
         assert len(refused) == 5
-        assert done[-2:] == ["now", "ahead"]
+        assert done[-3:] == ["NOW", "SOON", "AHEAD"]
 
     asyncio.run(run())
 

@@ -26,7 +26,7 @@ export class Folder {
   /** The old engraving of a piece goes on scrolling until the new one can take over. */
   at(quarter) {
     const { wanted, shown } = this;
-    if (wanted && wanted !== shown && wanted.has(quarter)) this.shown = wanted;
+    if (wanted && wanted !== shown && wanted.has(quarter, wanted.piece === shown?.piece)) this.shown = wanted;
     if (this.shown && !this.shown.plan) this.shown = null;
     return this.shown;
   }

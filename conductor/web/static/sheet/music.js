@@ -24,23 +24,23 @@ export class Music {
 
   /** A line's picture, or undefined while it is being fetched. */
   picture(line) {
-    if (line.exact) return this.#picture(`lines/${line.index}`);
-    this.#fetchPlan(line.bars[0].start, "");
+    if (!line.exact) return void this.#fetchPlan(line.bars[0].start, "now");
+    return this.#picture(`lines/${line.index}`, this.#isPressing(line) ? "now" : "soon");
   }
 
   /** The same for the clefs and keys that are in force in a bar of an endless line. */
   signature(box) {
-    return this.#picture(`signatures/${box.signature}`);
+    return this.#picture(`signatures/${box.signature}`, "now");
   }
 
-  /** Whether the screenful at a quarter can be shown. If not, it is fetched. */
-  has(quarter) {
+  /** Whether there is enough to play from a quarter, or the whole screen. If not, it is fetched. */
+  has(quarter, wholeScreen) {
     this.near = quarter;
-    if (!this.plan) return void this.#fetchPlan(quarter, "");
+    if (!this.plan) return void this.#fetchPlan(quarter, "now");
     const { layout, curve } = this.plan;
     const offset = interpolate(curve.quarters, curve.offsets, quarter);
     const lines = linesBetween(layout, offset, offset + this.extent);
-    const pictures = lines.map((line) => this.picture(line));
+    const pictures = lines.filter((line) => wholeScreen || this.#isPressing(line)).map((line) => this.picture(line));
     // A full score says nothing without the names and clefs at its side.
     if (layout.endless && offset > 0) pictures.push(this.signature(boxAt(lineAt(layout, quarter), quarter)));
     return pictures.every(Boolean);
@@ -58,12 +58,12 @@ export class Music {
   async fetchAhead() {
     if (this.error) return false;
     if (!this.plan?.layout.complete) {
-      await this.#fetchPlan(this.near, "&ahead=1");
+      await this.#fetchPlan(this.near, "ahead");
       return true;
     }
     const missing = this.#inOrderOfNeed().find((path) => !this.#pictures.has(path));
     if (!missing || !this.#makeRoom(missing)) return false;
-    await this.#fetchPicture(missing, "&ahead=1");
+    await this.#fetchPicture(missing, "ahead");
     return true;
   }
 
@@ -71,8 +71,13 @@ export class Music {
     this.#ended.abort();
   }
 
-  #picture(path) {
-    if (!this.#pictures.has(path)) this.#fetchPicture(path, "");
+  #isPressing({ index }) {
+    const played = lineAt(this.plan.layout, this.near).index;
+    return index === played || index === played + 1;
+  }
+
+  #picture(path, haste) {
+    if (!this.#pictures.has(path)) this.#fetchPicture(path, haste);
     return this.#pictures.get(path);
   }
 
@@ -98,8 +103,8 @@ export class Music {
   }
 
   /** At first only the lines around `near` are measured, and the others are estimates. */
-  #fetchPlan(near, manner) {
-    return this.#fetch(`layout${manner}`, `layout?near=${near}${manner}`, async (response) => {
+  #fetchPlan(near, haste) {
+    return this.#fetch(`layout ${haste}`, `layout?near=${near}&haste=${haste}`, async (response) => {
       const plan = await response.json();
       // A conductor that restarted with a newer engraver may break the lines elsewhere.
       if (plan.key !== this.plan?.key) [this.#pictures, this.#bytes] = [new Map(), 0];
@@ -108,9 +113,11 @@ export class Music {
     });
   }
 
-  #fetchPicture(path, manner) {
+  #fetchPicture(path, haste) {
     const { key } = this.plan;
-    return this.#fetch(path + manner, `${path}?key=${key}${manner}`, async (response) => {
+    // What the conductor may keep waiting goes one at a time: a browser has only six connections.
+    const name = haste === "now" ? path : haste;
+    return this.#fetch(name, `${path}?key=${key}&haste=${haste}`, async (response) => {
       const png = new Uint8Array(await response.arrayBuffer());
       if (key !== this.plan.key || this.#pictures.has(path)) return;
       this.#pictures.set(path, png);
