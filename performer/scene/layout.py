@@ -9,11 +9,15 @@ from notation.mapping import Mapping
 from performer.scene.content import Content
 from performer.scene.model import PART, SIDE, Link, Node, Scene, Time
 from performer.scene.scrolling import Scroller
-from performer.scene.spots import Master, Spot, pinned, stretched
+from performer.scene.spots import Course, Master, Spot, course
 
 # A slave is drawn once per master, so nested syncs multiply. What is past this is left out.
 MOST_PLACINGS = 20_000
 _BY_Z = attrgetter("z")
+# All of a slave that its course depends on, but for its date and its map.
+_FORM = attrgetter(
+    "content", "width", "height", "font_size", "scale", "angle", "xorigin", "yorigin", "duration"
+)
 
 _Slaves = Sequence[tuple[Node, Link]]
 
@@ -34,6 +38,7 @@ class Layout:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         self._scroller = Scroller()
+        self._courses: dict[object, tuple[object, Course]] = {}
         self._part = Node(PART, None, Content(PART, ()))
 
     def spots(
@@ -44,6 +49,7 @@ class Layout:
         self._area = corner, extent
         self._spots: list[Spot] = []
         self._placings = 0
+        self._last_courses, self._courses = self._courses, {}
         self._families: dict[Node, tuple[list[Node], dict[str, list[tuple[Node, Link]]]]] = {}
         root, half = self._scene.root, min(extent.real, extent.imag) / 2
         pose = complex(2 * half / SIDE)
@@ -124,14 +130,19 @@ class Layout:
                 self._sync(slave, link, masters[link.map], shift, room)
 
     def _sync(self, node: Node, link: Link, master: Master, shift: float, room: complex) -> None:
+        """Most slaves have only slid since the last frame, and are not worked out again."""
         self._count()
         date = node.date_at(self._time) - (0.0 if link.absolute else shift)
-        stretches = "h" in link.stretch
-        own = node.mapping("", self._scene.bank) if stretches or node.mapped else None
-        if own and stretches:
-            for piece in stretched(node, own, date, link, master, node.size(room)):
-                self._place(piece, room)
-        elif spot := pinned(node, own, date, link, master, node.size(room)):
+        own = node.mapping("", self._scene.bank) if node.mapped else None
+        _, origin, u, v, pose, _, piece = master.spot
+        key, form = (node, link, master.mapping, piece), (_FORM(node), own, u, v, pose, room)
+        known = self._last_courses.get(key)
+        if not (known and known[0] == form and known[1].earliest <= date <= known[1].latest):
+            if "h" in link.stretch:
+                own = node.mapping("", self._scene.bank)
+            known = form, course(node, own, date, link, master, node.size(room))
+        self._courses[key] = known
+        for spot in known[1].at(date, origin):
             self._place(spot, room)
 
     def _count(self) -> None:

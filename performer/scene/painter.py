@@ -98,12 +98,16 @@ class Painter:
         wide = math.ceil(abs(u.real) + abs(v.real) + pen / 2) + 1
         high = math.ceil(abs(u.imag) + abs(v.imag) + pen / 2) + 1
         whole = Rect(x - wide, y - high, 2 * wide, 2 * high)
+        frame = round(4 * u.real), round(4 * u.imag), round(4 * v.real), round(4 * v.imag)
+        name = look.content.serial, look[1:], frame, wide, high, piece
+        small = wide + high <= TILE_PX // 2 and area.contains(whole)  # as most objects are
+        if small and (tile := self._kept((name, -wide, -high))):
+            surface.blit(tile, whole)
+            return
         # A page that scrolls makes one tile a frame ahead of need, not a whole row at once.
         near = whole.clip(area.inflate(TILE_PX, TILE_PX) if node.scroll else area)
         if not (near and area):
             return
-        frame = round(4 * u.real), round(4 * u.imag), round(4 * v.real), round(4 * v.imag)
-        name = look.content.serial, look[1:], frame, piece
         idle = True
         for top in range(near.y - (near.y - whole.y) % TILE_PX, near.bottom, TILE_PX):
             for left in range(near.x - (near.x - whole.x) % TILE_PX, near.right, TILE_PX):

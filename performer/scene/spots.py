@@ -5,6 +5,7 @@ Points and directions on the screen are complex numbers, x + iy, so a product tu
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from notation.mapping import Interval, Mapping, Pair, Segment
@@ -12,6 +13,7 @@ from performer.scene.model import PART, Link, Node
 
 # Dates are exact and maps are floats: a date on an edge must not fall just before it.
 NUDGE = 1e-9
+MOST_PIECES = 20_000
 ALWAYS = Interval(-math.inf, math.inf)
 _SIDES = {"syncOver": 0, "syncTop": -1, "syncBottom": 1}
 
@@ -49,7 +51,45 @@ class Master(NamedTuple):
         return cls(spot, mapping, Interval(min(times).start, max(time.end for time in times)))
 
 
-def pinned(
+class Course(NamedTuple):
+    """A slave's spots at one date, and the dates between which they would only slide."""
+
+    spots: list[Spot]
+    date: float
+    origin: complex  # where its master then was
+    earliest: float
+    latest: float
+    speed: complex = 0j  # in pixels a whole note
+
+    def at(self, date: float, origin: complex) -> list[Spot]:
+        if not (step := (date - self.date) * self.speed + (origin - self.origin)):
+            return self.spots
+        return [
+            Spot(s.node, s.centre + step, s.u, s.v, s.pose, s.size, s.piece) for s in self.spots
+        ]
+
+
+def course(
+    node: Node, own: Mapping | None, date: float, link: Link, master: Master, size: complex
+) -> Course:
+    """`own` is the slave's mapping, if it has a map or is stretched."""
+    under, lasts = master.spot, 0.0
+    if own and "h" in link.stretch:
+        pieces = _stretched(node, own, date, link, master, size)
+        spots, lasts = list(islice(pieces, MOST_PIECES)), node.lasts
+    else:
+        spot = _pinned(node, own, date, link, master, size)
+        spots = [spot] if spot else []
+    if len(spots) == 1 and not (node.mapped or under.piece):
+        for (time,), (xs, _) in _holding(master.mapping, date):
+            latest = time.end - lasts - 2 * NUDGE
+            if time.start <= date <= latest and len(master.mapping.related((time,))) == 1:
+                speed = under.u * (xs.length / time.length)
+                return Course(spots, date, under.centre, time.start, latest, speed)
+    return Course(spots, date, under.centre, date, date)
+
+
+def _pinned(
     node: Node, own: Mapping | None, date: float, link: Link, master: Master, size: complex
 ) -> Spot | None:
     """The slave at its date. If it began earlier and has a map, by the place it has reached."""
@@ -76,7 +116,7 @@ def pinned(
     return Spot(node, centre, u, v, pose, size)
 
 
-def stretched(
+def _stretched(
     node: Node, own: Mapping, date: float, link: Link, master: Master, size: complex
 ) -> Iterator[Spot]:
     """The slave in pieces: one for each pair of its own map and its master's that share time."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache, lru_cache, partial
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -24,7 +25,11 @@ GAP = 0.08  # of a graph's height, left blank above and below it
 SPARE_SEMITONES = 3  # shown beyond a line's highest and lowest notes
 UNKNOWN_RANGE = (67.0, 24.0)  # centre and reach, with no written notes to go by
 LONGEST_STEP_QUARTERS = 0.5  # frames further apart than this are not joined
-LABEL_SPACES, _LABEL_INK = 1.15, (135, 135, 135)  # the grey reads on light paper and on dark
+LABEL_SPACES, SMALLEST_LABEL_PX = 1.3, 11
+_LABEL_INK = (135, 135, 135)  # reads on light paper and on dark
+# The bar being played is drawn again after so many frames of sound, or else of the screen.
+REDRAW_HEARD, REDRAW_SHOWN = 10, 8
+_ALWAYS = Interval(-np.inf, np.inf)
 _GREY = Signal.of(0.0, -1.0, 0.0, -0.4)
 
 
@@ -35,12 +40,22 @@ def room_for(names: Sequence[str]) -> float:
 
 @dataclass
 class _Bar:
-    """One playing of a drawn bar. Only the bar being played is drawn again in each frame."""
+    """One playing of a drawn bar, with its picture as last drawn."""
 
     quarters: list[float]
     xs: list[float]
-    stamp: object = None
+    basis: object = None  # all that the picture depends on, but for how many frames there are
+    frames: int = 0
+    waited: int = 0
     picture: Surface = field(default_factory=lambda: Surface((0, 0)))
+
+    def is_due(self, basis: object, frames: int) -> bool:
+        """Asked each time that it is shown. True means that it is now drawn again."""
+        self.waited += frames != self.frames
+        behind = abs(frames - self.frames) >= REDRAW_HEARD or self.waited >= REDRAW_SHOWN
+        if due := behind or basis != self.basis:
+            self.basis, self.frames, self.waited = basis, frames, 0
+        return due
 
 
 class Strip:
@@ -61,18 +76,22 @@ class Strip:
                 _label(surface, view, graphs, top, height)
             # A repeat that is drawn once shows its latest playing.
             played = ((bar, heard.stamp(*_span(bar))) for bar in bars)
-            for bar, frames in {b.xs[0]: (b, stamp) for b, stamp in played if stamp[1]}.values():
-                if bar.stamp != (stamp := (heard, frames, tuple(names), dark)):
-                    pitches = _range(heard, bars, view)
+            latest = {bar.xs[0]: (bar, *stamp) for bar, stamp in played if stamp[1]}
+            for bar, erasures, frames in latest.values():
+                if bar.is_due((heard, erasures, tuple(names), dark), frames):
+                    spans = (_ALWAYS,) if view.layout.endless else tuple(map(_span, bars))
+                    pitches = _range(heard.notes, spans)
                     bar.picture = _picture(bar, heard, graphs, pitches, height, dark)
-                    bar.stamp = stamp
                 surface.blit(bar.picture, (origin.real + round(bar.xs[0]), top))
 
 
 def _label(surface: Surface, view: View, graphs: list[Graph], top: float, height: int) -> None:
-    left = max(view.area.left, surface.get_clip().left) + 2 * view.staff_space
+    """Under the clef; on the endless line, whose past lies there, at the other edge."""
+    size = max(round(LABEL_SPACES * view.staff_space), SMALLEST_LABEL_PX)
+    margins = view.area.inflate(-3 * view.staff_space, 0)
     for i, graph in enumerate(graphs):
-        words = text_picture(graph.label, round(LABEL_SPACES * view.staff_space), _LABEL_INK)
+        words = text_picture(graph.label, size, _LABEL_INK)
+        left = margins.right - words.width if view.layout.endless else margins.left
         surface.blit(words, (left, top + i * height))
 
 
@@ -103,12 +122,10 @@ def _span(bar: _Bar) -> Interval:
     return Interval(bar.quarters[0], bar.quarters[-1])
 
 
-def _range(heard: Heard, bars: list[_Bar], view: View) -> tuple[float, float]:
-    """The middle pitch of a line and the semitones to either edge; on the endless line, of all."""
-    if view.layout.endless:
-        notes = list(heard.notes.pairs)
-    else:
-        notes = [pair for bar in bars for pair in heard.notes.related((_span(bar),))]
+@lru_cache(maxsize=4)
+def _range(written: Mapping, spans: tuple[Interval, ...]) -> tuple[float, float]:
+    """The middle pitch of some music, and the semitones to either edge."""
+    notes = [pair for span in spans for pair in written.related((span,))]
     if not notes:
         return UNKNOWN_RANGE
     low, high = min(p.start for _, (p,) in notes), max(p.end for _, (p,) in notes)
@@ -133,8 +150,9 @@ def _picture(
     grace = float(np.median(np.diff(frames[:, 0]))) * 1.5 if len(frames) > 1 else 0.0
     first, after = np.searchsorted(quarters, [frames[0, 0] - grace, frames[-1, 0] + grace])
     edges = np.interp(quarters[first : after + 1], frames[:, 0], np.arange(len(frames)))
+    scaled = cache(partial(heard.sources, frames, pitches[0]))
     for i, graph in enumerate(graphs if len(edges) > 1 else []):
-        sources = heard.sources(frames, pitches[0], graph.semitones or pitches[1])
+        sources = scaled(graph.semitones or pitches[1])
         rows = (_guide(graph) | graph.signal).samples(sources.__getitem__, len(frames))
         picture.set_clip(Rect(0, i * height, picture.width, height))
         middle, reach = (i + 0.5) * height, (0.5 - GAP) * height

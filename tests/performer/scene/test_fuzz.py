@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from performer.scene import saving, script
 from performer.scene.files import Folders
+from performer.scene.layout import Layout
 from performer.scene.maps import read_map
 from performer.scene.methods import METHODS
 from performer.scene.model import Time
@@ -78,6 +79,30 @@ def test_any_messages_leave_a_scene_that_draws_and_saves(sent, dark):
     assert [n.address for n in again.scene.root.family()] == [
         n.address for n in bench.scene.root.family()
     ]
+
+
+CHANGES = """
+    clock; clock; ddate 1 7; ddate -1 9; date 1 2; duration 1 8; dangle 20; dscale 0.8; dx 0.1;
+    dy 0.1; width 0.3; height 0.2; xorigin 1; yorigin 1; fontSize 30; set rect 0.2 0.3;
+    map '([0, 1[ [0, 1[) ([1/4, 1[) ([-1, 0[ [0, 1[) ([0, 1/2[)'
+"""
+steps = st.one_of(
+    st.builds("./{} {}".format, among("a b c d"), st.sampled_from(CHANGES.split(";"))),
+    st.builds("./sync {} {}".format, among("c d"), st.sampled_from(["a", "a hv", "b h", "b v"])),
+)
+
+
+@given(st.lists(steps, min_size=10, max_size=30))
+def test_a_layout_that_slides_its_slaves_agrees_with_one_made_afresh(said):
+    bench = Bench().say("./a set rect 1 1;" + START.replace("./a set img round.png;", ""))
+    kept = Layout(bench.say("./? duration 1 4; ./a duration 1; ./sync d a h").scene)
+    for step in said:
+        bench.attempt(f"{step};")
+        slid, fresh = (
+            [value for spot in layout.spots(Time(), 0j, 800 + 800j) for value in spot[1:6]]
+            for layout in (kept, Layout(bench.scene))
+        )
+        assert slid == pytest.approx(fresh, abs=1e-3)
 
 
 @given(joined(among("./a /ITL / x set txt 1 - .5e9 ; = $ a ( ) (* *) <? ?> ' \" \\ # [ { } * get")

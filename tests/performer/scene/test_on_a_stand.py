@@ -12,7 +12,7 @@ from pytest import approx
 from library.store import Store
 from notation.engraving.client import Engraver
 from performer.scene.graphs import GRAPHS
-from performer.scene.strip import Strip, room_for
+from performer.scene.strip import REDRAW_SHOWN, Strip, room_for
 from performer.scene.tool import SceneTool
 from tests.performer.scene.bench import EXAMPLES, RED, Bench, box, centre, mask, pixels
 from tests.performer.stand.rig import Rig
@@ -99,6 +99,11 @@ def test_the_five_graphs_stand_under_the_notes_that_were_played(rig):
     assert view.lines[0].staves[1] < ys[0] < ys[-1] < view.lines[0].rect.bottom
     assert len({int(y - view.lines[0].rect.bottom) // round(6 * view.staff_space) for y in ys}) == 5
 
+    before = pixels(drawn())
+    for quarter in (3.02, 3.06, 3.1):  # too few to be drawn at once, but they are not forgotten
+        heard.add(quarter, 64.2, -20)
+    assert pixels(drawn()) == before
+    assert any(pixels(drawn()) != before for _ in range(REDRAW_SHOWN))
     before = pixels(drawn())
     heard.add(1.5, math.nan, -90)  # the player starts again
     assert pixels(drawn()) != before
