@@ -25,6 +25,10 @@ class Overlay:
         self._lines = PerLine(_in_whole_notes)
         self._starts: tuple[Score | None, list[float]] = None, []
 
+    @property
+    def opaque(self) -> bool:
+        return self._painter.scene.root.colour[3] == 255
+
     def advance(self, now: float) -> bool:
         """Whether there is something new to draw."""
         return self._painter.advance(self._time(now))

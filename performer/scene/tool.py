@@ -58,8 +58,16 @@ class SceneTool(Tool):
                 self._stand.redraw()
 
     def draw_over(self, surface: Surface, view: "View") -> None:
-        for overlay in (self.sent, self.own):
-            if overlay and self._shown:
+        self._draw(surface, view, opaque=False)
+
+    def draw_instead(self, surface: Surface, view: "View") -> None:
+        """The part's clef, marks and grades would be in the wrong places on a scanned page."""
+        self._draw(surface, view, opaque=True)
+
+    def _draw(self, surface: Surface, view: "View", *, opaque: bool) -> None:
+        overlays = [overlay for overlay in (self.sent, self.own) if overlay and self._shown]
+        if any(overlay.opaque for overlay in overlays) == opaque:
+            for overlay in overlays:
                 overlay.draw(surface, view)
 
     def _switch(self) -> None:

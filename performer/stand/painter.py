@@ -122,6 +122,8 @@ class Painter:
             for tool in tools:
                 stand.attempt(partial(tool.draw_over, surface, view), tool)
             music.draw_signature(ui, view, folio)
+            for tool in tools:
+                stand.attempt(partial(tool.draw_instead, surface, view), tool)
         else:
             waiting.draw(ui, stand, self._choices)
         for tool in [] if stand.locked else stand.tools:

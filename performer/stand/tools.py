@@ -49,6 +49,9 @@ class Tool:
     def draw_over(self, surface: Surface, view: "View") -> None:
         """Draw over the ink."""
 
+    def draw_instead(self, surface: Surface, view: "View") -> None:
+        """Cover the music, with all that the other tools have drawn on it."""
+
     def draw_controls(self, ui: Ui) -> None:
         """Draw widgets anywhere in `ui.rect`, the music's area."""
 

@@ -14,6 +14,7 @@ from notation.engraving.client import Engraver
 from performer.scene.graphs import GRAPHS
 from performer.scene.strip import REDRAW_SHOWN, Strip, room_for
 from performer.scene.tool import SceneTool
+from performer.stand.tools import Tool
 from tests.performer.scene.bench import EXAMPLES, RED, Bench, box, centre, mask, pixels
 from tests.performer.stand.rig import Rig
 
@@ -78,6 +79,19 @@ def test_a_scanned_page_scrolls_and_its_cursor_goes_back_at_the_repeat(rig):
         assert bottom - top == approx(228 / 1100 * min(area.size), abs=2)
     assert [seen[bar] for bar in range(8, 16)] == [seen[bar] for bar in range(16, 24)]
     assert centre(seen[0])[0] == approx(area.centerx + (669.5 / 1100 - 0.5) * min(area.size), abs=2)
+
+
+def test_an_opaque_scene_hides_what_later_tools_draw_on_the_part(rig):
+    class Marks(Tool):
+        def draw_over(self, surface, view):
+            surface.fill(RED, view.area)
+
+    rig.stand.add_tool(Marks())
+    bench = show(rig, DOT)
+    assert mask(rig.surface, RED)[rig.stand.view.area.center]
+    bench.say("./dot del; /ITL/scene color white")
+    rig.frame(0)
+    assert box(rig.surface) is None
 
 
 def test_the_five_graphs_stand_under_the_notes_that_were_played(rig):
