@@ -91,17 +91,19 @@ class Ear:
         if not listener:
             return
         listener.a4, listener.latency = self.a4, self._latency()
-        for frame in listener.since(self._read_to):
+        frames = listener.since(self._read_to)
+        for frame in frames:
             self._read_to = frame.time
             self._reader.hear(frame)
             pitch = frame.pitch - 12 * self._reader.octaves
             self.heard.add(frame.quarter if placed else None, pitch, frame.db, frame.harmonics)
             if not math.isnan(pitch):
                 self.last_sound = frame.time
-        # A frame's time is when it was played, which a slow microphone tells much later.
-        concert = stand.preferences.concert_pitch.on()
-        heard_to = self._read_to if listener.latest else math.inf
-        self.reading = self._reader.reading(heard_to, concert=concert)
+        if not listener.latest:
+            self.reading = None
+        elif frames:  # by their time and not the clock's, since a microphone may be slow
+            concert = stand.preferences.concert_pitch.on()
+            self.reading = self._reader.reading(self._read_to, concert=concert)
 
     def _latency(self) -> float:
         return 0.0 if self.tape else self._choices.latency_ms / 1000

@@ -72,11 +72,19 @@ def graded(home: Path, name: str, rubric: Rubric | None = None) -> tuple[Take, R
             return None
         beats = None if take.by_ear else material.beats
         report = grade(part, material.audio, beats, rubric or Rubric(), take.a4)
+        if take.by_ear:
+            report = _as_far_as_played(report)
         with store.transaction():
             take = takes.set_grades(name, report.to_plain())
             if take.counts:
                 Progress(store).add(Attempt.of(take))
         return take, report
+
+
+def _as_far_as_played(report: Report) -> Report:
+    """Music that follows runs on a little before it waits, perhaps past a note never meant."""
+    heard = [i for i, note in enumerate(report.notes) if note.cents is not None]
+    return replace(report, notes=report.notes[heard[0] : heard[-1] + 1]) if heard else report
 
 
 def frames(home: Path, name: str, octaves: int) -> Floats:

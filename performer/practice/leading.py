@@ -8,7 +8,6 @@ from performer.practice.ear import Ear
 from performer.stand.stand import Stand
 from protocol.transport import Leg
 
-SAME_PLACE_QUARTERS = 0.25
 ANSWER_SECONDS = 1.0  # in which a cue of ours has taken effect, on any network
 JUST_STARTED_SECONDS = 2.0
 
@@ -28,6 +27,7 @@ class Leading:
         self._paused = self._moved = False
         self._tempo = ""
         self._cued = -math.inf
+        self._held_at = math.nan
 
     @property
     def active(self) -> bool:
@@ -84,10 +84,11 @@ class Leading:
     def _notice_a_hand(self, part: Part, moment: Moment, now: float) -> None:
         """Music that moves while the player waits was moved by hand: the player will be there."""
         place, leg = self._ear.listener and self._ear.listener.place, moment.transport.legs[-1]
+        self._held_at = self._held_at if leg.hold is None else leg.hold
         moved = leg.hold is None and leg.quarter < moment.piece.timeline.quarters
         if not (place and place.waiting and moved and now - self._cued > ANSWER_SECONDS):
             return
-        if self._ear.alone and abs(leg.quarter - place.quarter) < SAME_PLACE_QUARTERS:
+        if self._ear.alone and math.isclose(leg.quarter, self._held_at, abs_tol=1e-3):
             self._stand.cue("stop")  # the pause key, which only releases music that is held
         else:
             self._begin(part, leg.quarter, now)

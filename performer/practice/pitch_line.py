@@ -1,42 +1,78 @@
-"""The pitch graph over the staff itself: through the heads of the notes that are in tune."""
+"""The pitch graph over the staff itself: through the heads of the notes that are in tune.
 
-from dataclasses import dataclass, field
+It is on whenever the stand listens, so each frame adds one stroke to its bar's picture. Painting
+the whole bar again, as a scene does, would cost as much as hearing the pitch.
+"""
+
+import math
+from bisect import bisect_right
+from functools import cache
 
 import numpy as np
 import pygame
-from pygame import Surface
+from pygame import Color, Surface
 
 from notation.engraving.chart import SPACES_A_SEMITONE, stretches
 from notation.engraving.layout import Box, Line
-from performer.listening.units import Floats
 from performer.scene.bands import draw_bands
-from performer.scene.graphs import GRAPHS, PITCH
+from performer.scene.graphs import GRAPHS
 from performer.scene.heard import Heard
 from performer.stand.view import STAFF_SPACES, View
 
 LEDGER_SPACES = 4.5  # above and below the staves
+STROKE_SPACES = 0.28
 REFERENCE = 60  # any pitch would do
-STROKE = 0.24  # staff spaces
+LONGEST_STEP_QUARTERS = 0.25  # frames further apart than this are not joined
 
 
-@dataclass
 class _Bar:
-    """Only a bar whose frames have changed is drawn again."""
+    def __init__(self, view: View, line: Line, box: Box, part: int) -> None:
+        self._space, self._span = view.staff_space, (box.start, box.end)
+        tops = [staff.top for staff in line.staves if staff.part == part] or [0.0]
+        self.left, self.top = round(box.left), round(tops[0] - LEDGER_SPACES * self._space)
+        height = tops[-1] + (STAFF_SPACES + LEDGER_SPACES) * self._space - self.top
+        self.picture = Surface((box.right - box.left + 2, height), pygame.SRCALPHA)
+        # From each onset: its quarter, its x, pixels a quarter, and the y of the reference pitch,
+        # which an accidental moves.
+        self._stretches = [
+            (time.start, x.start - self.left, (x.end - x.start) / (time.end - time.start), at[2])
+            for (time,), (x,) in stretches(box)
+            if time.end > time.start and (at := view.chart.pitch_point(time.start, part, REFERENCE))
+        ]
+        self._stamp = (-1, 0)
+        self._pen: tuple[float, float, float] | None = None  # its last quarter, x and y
 
-    start: float
-    end: float
-    left: int
-    top: int
-    quarters: Floats  # at the edge of each column of pixels
-    onsets: Floats
-    heights: Floats  # of the reference pitch from each onset on, since accidentals move it
-    stamp: object = None
-    picture: Surface = field(default_factory=lambda: Surface((0, 0)))
+    def update(self, heard: Heard, stamp: tuple[int, int], transpose: int, ink: Color) -> None:
+        (erasures, drawn), self._stamp = self._stamp, stamp
+        if (erasures, drawn) == stamp or not self._stretches:
+            return
+        if erasures != stamp[0]:
+            self.picture.fill((*ink[:3], 0))
+            drawn, self._pen = 0, None
+        for quarter, pitch in heard.between(*self._span)[drawn:, :2].tolist():
+            self._stroke(quarter, pitch - transpose, ink)
+
+    def _stroke(self, quarter: float, pitch: float, ink: Color) -> None:
+        last, self._pen = self._pen, None
+        if math.isnan(pitch):
+            return
+        index = bisect_right(self._stretches, quarter, key=lambda stretch: stretch[0])
+        start, left, pace, reference = self._stretches[max(index - 1, 0)]
+        x = left + pace * (quarter - start)
+        y = reference - self.top - (pitch - REFERENCE) * SPACES_A_SEMITONE * self._space
+        y = min(max(y, 1.0), self.picture.height - 2)  # a wrong note must not vanish
+        if last and quarter - last[0] < LONGEST_STEP_QUARTERS:
+            if math.dist(last[1:], (x, y)) < 1:
+                self._pen = last
+                return
+            width = max(2, round(STROKE_SPACES * self._space))
+            pygame.draw.aaline(self.picture, ink, last[1:], (x, y), width)
+        self._pen = quarter, x, y
 
 
 class PitchLine:
     def __init__(self) -> None:
-        self._kept: dict[int, tuple[Line, dict[int, _Bar | None]]] = {}
+        self._kept: dict[int, tuple[Line, dict[int, _Bar]]] = {}
         self._basis: object = None
 
     def draw(
@@ -54,45 +90,16 @@ class PitchLine:
             if not (clip.colliderect(placed.rect) and heard.stamp(line.start, line.end)[1]):
                 continue
             for box in line.bars:
-                if (stamp := heard.stamp(box.start, box.end))[1] < 2:
-                    continue
-                if box.index not in bars:
-                    bars[box.index] = _measured(view, line, box, part)
-                if bar := bars[box.index]:
-                    if bar.stamp != stamp:
-                        bar.stamp = stamp
-                        _paint(bar, heard, transpose, view.staff_space, dark)
+                if (stamp := heard.stamp(box.start, box.end))[1]:
+                    bar = bars[box.index] = bars.get(box.index) or _Bar(view, line, box, part)
+                    bar.update(heard, stamp, transpose, _ink(dark))
                     surface.blit(bar.picture, placed.to_screen(bar.left, bar.top))
 
 
-def _measured(view: View, line: Line, box: Box, part: int) -> _Bar | None:
-    times, xs = zip(*((time, x) for (time,), (x,) in stretches(box)), strict=True)
-    points = [view.chart.pitch_point(time.start, part, REFERENCE) for time in times]
-    tops = [staff.top for staff in line.staves if staff.part == part]
-    if not (tops and all(points)):
-        return None
-    space = view.staff_space
-    top = round(tops[0] - LEDGER_SPACES * space)
-    height = round(tops[-1] + (STAFF_SPACES + LEDGER_SPACES) * space) - top
-    columns = np.arange(round(xs[0].start), round(box.right) + 1)
-    onsets = np.array([time.start for time in times])
-    quarters = np.interp(columns, [*(x.start for x in xs), box.right], [*onsets, box.end])
-    heights = np.array([point[2] - top for point in points if point])
-    picture = Surface((len(columns), height), pygame.SRCALPHA)
-    return _Bar(box.start, box.end, int(columns[0]), top, quarters, onsets, heights, None, picture)
-
-
-def _paint(bar: _Bar, heard: Heard, transpose: int, space: float, dark: bool) -> None:
-    frames, reach = heard.between(bar.start, bar.end), bar.picture.height / 2
-    quarters, pitch = frames[:, 0], frames[:, 1]
-    bar.picture.fill((0, 0, 0, 0))
-    first, after = bar.quarters.searchsorted([quarters[0], quarters[-1]])
-    edges = np.interp(bar.quarters[first : after + 1], quarters, np.arange(len(frames)))
-    if len(edges) < 2:
-        return
-    heights = bar.heights[np.maximum(bar.onsets.searchsorted(quarters, "right") - 1, 0)]
-    y = heights - (pitch - transpose - REFERENCE) * (SPACES_A_SEMITONE * space)
-    sources = {PITCH.names[0]: (1 - y / reach).astype(np.float32)}
-    rows = GRAPHS["pitch"].signal.samples(sources.__getitem__, len(frames))
-    rows[1] = STROKE * space / reach
-    draw_bands(bar.picture, int(first), reach, reach, rows, edges, dark=dark)
+@cache
+def _ink(dark: bool) -> Color:
+    """The pitch graph's own colour."""
+    swatch = Surface((1, 3), pygame.SRCALPHA)
+    rows = GRAPHS["pitch"].signal.samples(lambda _: 0.0, 2)
+    draw_bands(swatch, 0, 1.5, 100, rows, np.arange(2.0), dark=dark)
+    return swatch.get_at((0, 1))

@@ -1,6 +1,7 @@
 """While the stand listens, each passage that is played becomes a take."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,7 +19,7 @@ from protocol.piece import Piece
 
 TAIL_SECONDS = 0.3  # after the music stops, for a last note that is late
 BREAK_SECONDS = 4.0  # a player who leads and is silent this long has finished
-HEAD_SECONDS = 0.08  # of its first note that a take may lack, as when a loop comes round
+HEAD_SECONDS = 0.1  # of its first note that a take may lack, as when a loop comes round
 
 
 class Pupil(NamedTuple):
@@ -38,6 +39,7 @@ class _Passage(NamedTuple):
     pupil: Pupil
     tempo: float
     when: float
+    waited_at: float  # where a player who leads was, which the music may have run past
 
 
 class Taking:
@@ -48,6 +50,7 @@ class Taking:
         self._stand, self._ear, self._leading, self._kept = stand, ear, leading, kept
         self._takes = Takes(stand.store)
         self._passage: _Passage | None = None
+        self._lock = threading.Lock()
         self._began = self._ran = -math.inf
         stand.background(self._takes.sweep)
 
@@ -59,9 +62,10 @@ class Taking:
             self._ran = now
         if not allowed or ear.trouble or now - self._ran > TAIL_SECONDS + max(listener.latency, 0):
             if passage:
-                self._passage = None
-                listener.stop_recording()
-        elif self._ran == now and (not (passage and listener.recording) or self._over(now)):
+                with self._lock:
+                    self._passage = None
+                    listener.stop_recording()
+        elif self._ran == now and (not passage or self._over(now)):
             self._begin(now)
 
     def _over(self, now: float) -> bool:
@@ -79,12 +83,24 @@ class Taking:
         start = max(moment.time, moment.transport.legs[-1].time)
         tempo = round(moment.transport.position(moment.piece.timeline, start).bpm)
         music = moment.piece, stand.score_file, ear.music, ear.a4
-        self._passage = _Passage(*music, self._leading.active, self.pupil, tempo, time.time())
         self._began = now
-        ear.listener.record(self._takes.draft(), partial(self._finished, self._passage))
+        place, by_ear = ear.listener.place, self._leading.active
+        waited_at = place.quarter if place else math.inf
+        with self._lock:
+            self._record(_Passage(*music, by_ear, self.pupil, tempo, time.time(), waited_at))
+
+    def _record(self, passage: _Passage) -> None:
+        if listener := self._ear.listener:
+            self._passage = passage
+            listener.record(self._takes.draft(), partial(self._finished, passage))
 
     def _finished(self, passage: _Passage, recording: Recording) -> None:
-        """On the listener's thread."""
+        """On the listener's thread. After a jump the next take begins here, to lose no note."""
+        with self._lock:
+            if passage is self._passage and not recording.trouble:
+                self._record(passage._replace(when=time.time(), waited_at=math.inf))
+            elif passage is self._passage and not self._ear.trouble:  # a full disk
+                self._stand.notify(recording.trouble, 10.0)
         keep = partial(_keep, self._takes, passage, recording)
         self._stand.background(keep, lambda take: take and self._kept(take))
 
@@ -96,6 +112,10 @@ def _keep(takes: Takes, passage: _Passage, recording: Recording) -> Take | None:
         recording.path.unlink(missing_ok=True)
         return None
     first, last = beats.span
+    if beats.time_at(first) < 2 * HEAD_SECONDS:  # the music was moving when the take began
+        first = min(first, float(beats.quarter_at(-HEAD_SECONDS)))
+    if first - 1 < passage.waited_at < first:
+        first = passage.waited_at
     take = Take(
         id=recording.path.stem,
         when=passage.when,
@@ -104,7 +124,7 @@ def _keep(takes: Takes, passage: _Passage, recording: Recording) -> Take | None:
         part_name=piece.parts[music.part],
         bars=_bars(piece, first, last),
         seconds=round(recording.seconds, 2),
-        first=min(first, float(beats.quarter_at(float(beats.times[0]) - HEAD_SECONDS))),
+        first=first,
         last=last,
         score=takes.store.add_file(passage.score.read_bytes()),
         piece=takes.store.add_file(piece.encoded),
@@ -125,5 +145,5 @@ def _keep(takes: Takes, passage: _Passage, recording: Recording) -> Take | None:
 
 
 def _bars(piece: Piece, first: float, last: float) -> str:
-    numbers = (piece.timeline.bar_at(quarter).number for quarter in (first + 0.1, last - 0.1))
+    numbers = (piece.timeline.bar_at(quarter).number for quarter in (first + 0.3, last - 0.1))
     return "–".join(dict.fromkeys(numbers))

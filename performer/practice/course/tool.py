@@ -87,7 +87,8 @@ class Course(Tool):
             self._session.review.dismiss()
             self.stand.swap_feed(self._feed)
 
-        student = self.student
+        self._stop()
+        self.exercise, student = exercise, self.student
         self.stand.background(lambda: read_score(exercise_file(exercise, student)), show)
 
     def give_key(self, *, and_sing: bool = False) -> None:
@@ -143,7 +144,8 @@ class Course(Tool):
         self._wanted, self._start_at, self._round = None, math.inf, self._round + 1
         self._session.review.hush()
         self._session.speaker.hush()
-        if running(self.stand) and self.stand.feed.status.may_cue:
+        moment = self.stand.moment  # music that has run to its end would play on from any `goto`
+        if moment and moment.transport.legs[-1].playing and self._session.ear.alone:
             self.stand.cue("stop")
         self.stand.redraw()
 

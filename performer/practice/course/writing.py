@@ -8,7 +8,7 @@ from typing import NamedTuple
 from library.progress import Student
 from machine.folders import cache_folder, write_whole
 from notation.engraving.transposing import SEMITONES, STEPS
-from performer.practice.course.lessons import LESSONS, Exercise
+from performer.practice.course.lessons import LESSONS, TEMPOS, Exercise
 from protocol.errors import BattutaError
 
 
@@ -54,7 +54,8 @@ def musicxml(exercise: Exercise, voice: Voice) -> str:
     measures[0] = (
         f"<attributes><divisions>2</divisions><key><fifths>{fifths}</fifths><mode>major</mode></key>"
         f"<time><beats>{sum(eighths for _, eighths in bars[0]) // 2}</beats>"
-        f"<beat-type>4</beat-type></time><clef>{voice.clef}</clef></attributes>{measures[0]}"
+        f"<beat-type>4</beat-type></time><clef>{voice.clef}</clef></attributes>"
+        f'<sound tempo="{TEMPOS[-1]}"/>{measures[0]}'
     )
     measures[-1] += "<barline><bar-style>light-heavy</bar-style></barline>"
     return (

@@ -32,6 +32,7 @@ def studio(workers, store, tmp_path, monkeypatch):
         def studio(music=TUNE, **options):
             if isinstance(music, str):
                 music = write_score(tmp_path / "tune.musicxml", music, tempo=120)
-            return stack.enter_context(Studio(music, *workers, store, monkeypatch, **options))
+            stand = Studio(music, *workers, store, monkeypatch, **options)
+            return stack.enter_context(stand).ready()
 
         yield studio

@@ -8,14 +8,13 @@ import numpy as np
 
 from battuta.commands import play as play_command
 from battuta.features import listening
+from performer.listening.sources import BLOCK_SECONDS
 from performer.listening.tracker import DELAY_SECONDS
 from performer.practice import helper
 from performer.practice.session import Session
 from tests.performer.listening.fake_card import FakeCard
 from tests.performer.listening.playing import RATE, Tone, play
 from tests.performer.stand.rig import FRAME, PATIENCE_SECONDS, Rig
-
-BLOCK = 0.02
 
 
 def melody(midis, beat=0.5, start=0.0, late=(), held=0.9):
@@ -43,6 +42,7 @@ class Studio(Rig):
         lent = SimpleNamespace(call=worker.call, close=lambda: None)
         monkeypatch.setattr(helper, "Worker", lambda: lent)
         self.card, self._air = FakeCard(monkeypatch, plugged), np.zeros(0, np.float32)
+        self._owed = 0  # samples: time passes in whole blocks
         super().__init__(path, engraver, store, headless=True, **options)
         self.feed.now, self.notices = self.card.now, []
         notify = self.stand.notify
@@ -51,10 +51,13 @@ class Studio(Rig):
         args = parser.parse_args(list(flags))
         args.use_session = use_session
         listening.equip_stand(args, self.stand)
+
+    def ready(self):
         self.settle()
         if self.session and self.session.listening:
             self.until(lambda: self.session.ear.part)
             self.settle()
+        return self
 
     def __exit__(self, *_):
         super().__exit__()
@@ -67,12 +70,13 @@ class Studio(Rig):
     def frame(self, seconds=FRAME):
         """What is in the air meanwhile reaches the microphone, and the listener hears it all."""
         listener = self.session and self.session.ear.listener
-        size = round(seconds / BLOCK) * round(BLOCK * RATE)
+        blocks, self._owed = divmod(self._owed + round(seconds * RATE), round(BLOCK_SECONDS * RATE))
+        size = blocks * round(BLOCK_SECONDS * RATE)
         samples, self._air = self._air[:size], self._air[size:]
         if size and listener and self.card.plugged:
             self.card.speak(np.pad(samples, (0, size - len(samples))))
-            due = self.card.now - listener.latency - DELAY_SECONDS - 0.015
-            fresh = listener.latest is None and seconds < 0.1  # it has too little to go on
+            due = self.card.now - listener.latency - DELAY_SECONDS - 0.02
+            fresh = listener.latest is None and blocks < 2  # it has too little to go on
             _wait(lambda: fresh or (listener.latest and listener.latest.time > due))
         else:
             self.card.wait(size / RATE)
@@ -81,7 +85,7 @@ class Studio(Rig):
 
     def sound(self, samples):
         """Put samples in the air, from now on."""
-        self._air = samples
+        self._air, self._owed = samples, 0
 
     def wait(self, seconds, step=0.1):
         for _ in range(round(seconds / step)):

@@ -29,6 +29,10 @@ def test_the_music_waits_keeps_to_the_player_and_grades_by_their_tempo(studio):
     report = stand.graded().report
     assert (report.pitch_score, report.rhythm_score, len(report.notes)) == (5, 5, 6)
     assert stand.shows("Pitch 5.00")
+    sing(stand, [71, 72, 76])
+    stand.wait(4.5)
+    stand.until(lambda: stand.session.review.shown.report is not report)
+    assert [note.name for note in stand.graded().report.notes] == ["B4", "C5", "E5"]
     stand.key("y")
     assert not stand.position.leg.playing and stand.position.bpm == pytest.approx(120)
 

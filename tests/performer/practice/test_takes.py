@@ -22,7 +22,7 @@ FAULTY = melody([60, 62.2, 63.6, 65, 68, 69, None, 72], late={3: 0.12})
 def tap_note(stand, quarter):
     view = stand.stand.view
     line, head = view.chart.head(quarter, 0)
-    stand.tap(view.to_screen(line, head.x, head.y))
+    stand.tap(view.placed(line).to_screen(head.x, head.y))
 
 
 def pixels_of(stand, colour):
