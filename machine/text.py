@@ -2,6 +2,8 @@
 
 import codecs
 
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+
 
 def decode(content: bytes) -> str:
     """UTF-8, UTF-16 or UTF-32, with or without a mark, or else Windows' western code page."""
@@ -11,7 +13,5 @@ def decode(content: bytes) -> str:
         return content.decode("utf-16", "replace")
     if 0 in content[:2]:
         return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", "replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
+    # Byte by byte, because one word pasted from elsewhere must not garble the rest.
+    return content.decode("utf-8-sig", "surrogateescape").translate(_WESTERN)
