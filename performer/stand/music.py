@@ -108,7 +108,10 @@ def draw_signature(ui: Ui, view: View, folio: Folio) -> None:
         picture, rect = found
         clip = ui.surface.get_clip()
         ui.surface.set_clip(rect.clip(clip))
-        ui.surface.fill(ui.theme.paper)
+        # Only as far up and down as there is ink: a narrow column is slow to fill.
+        inked = [picture, *filter(None, (folio.picture(placed.line) for placed in view.lines))]
+        top, bottom = min(p.top for p in inked), max(p.bottom for p in inked)
+        fill(ui.surface, Rect(rect.x, rect.y + top, rect.w, bottom - top), ui.theme.paper)
         picture.draw(ui.surface, rect.topleft, ui.theme)
         ui.surface.set_clip(clip)
 
