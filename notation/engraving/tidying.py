@@ -5,6 +5,7 @@ from copy import deepcopy
 from lxml import etree
 
 from notation.engraving.elements import Element, number, remove
+from notation.reading.metres import read_metre
 
 # Multi-bar rests, repeats and endings are written anew for the order that is shown.
 STALE_ELEMENTS = (
@@ -38,6 +39,9 @@ def _tidy_attributes(attributes: Element, staves: int) -> None:
     etree.strip_elements(attributes, "cancel", "mode")
     for element in attributes.iterdescendants():
         element.text, element.tail = (element.text or "").strip() or None, None
+    for time in attributes.findall("time"):
+        if read_metre(time) is None:  # verovio would divide by zero, in every line from here on
+            remove(time)
     for sign in list(attributes.iterchildren("clef", "key", "staff-details")):
         staff = sign.get("number", "" if sign.tag == "key" else "1")
         sign.attrib.clear()  # also shows what the score hid: a part is never without its staff

@@ -18,7 +18,7 @@ def test_repeats_are_unrolled_alike(sketch):
     assert played(parse(xml)).split() == [str(bar.number) for bar in theirs["Measure"]]
 
 
-@pytest.mark.parametrize("name", ["bach/bwv66.6", "schubert/Lindenbaum"])
+@pytest.mark.parametrize("name", ["bach/bwv66.6", "mozart/k545/movement1_exposition"])
 def test_every_note_of_a_real_score_sounds_at_the_same_time_and_pitch(name):
     score = open_score(f"corpus:{name}")
     timeline = score.piece().timeline
