@@ -30,7 +30,9 @@ INDEX, FILES = "battuta-backup.json", "files/"
 LARGEST_INDEX = 128 << 20  # bytes: some 300,000 marks
 CHUNK = 1 << 20
 # What holds a key or a rehearsal's code, is true only of this device, or is made again.
-NEVER_COPIED = frozenset({keys.KIND, "link", "rehearsal", catalogue.REMOVED, search_index.KIND})
+NEVER_COPIED = frozenset(
+    {keys.KIND, "link", "rehearsal", catalogue.REMOVED, search_index.KIND, versions.SYNCED}
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -149,6 +151,10 @@ def _merge(store: Store, records: list[Record]) -> None:
             not (kind in NEVER_COPIED or kind.startswith("marks")) and store.get(kind, key) is None
         ):
             store.put(kind, key, value)
+    if store.kinds("remote"):
+        from library.remote import accounts  # slow to import
+
+        accounts.listed(store)  # a damaged one is refused now, not at the next sync
 
 
 def _keep_keys(store: Store, control: dict[str, str]) -> None:

@@ -1,8 +1,7 @@
 """What the catalogue knows about one score."""
 
-import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Self
 
 from library import versions
@@ -102,14 +101,16 @@ class Card:
             return self
         if versions.is_newer(other.version, self.version):
             return other
-        lesser, greater = sorted((self, other), key=_rank)
-        return replace(
-            greater,
-            composer=greater.composer or lesser.composer,
-            source=greater.source or lesser.source,
-            rights=greater.rights or lesser.rights,
-            replaced_by=greater.replaced_by or lesser.replaced_by,
-            tags=tidy_tags(greater.tags + lesser.tags),
+
+        def chosen(name: str) -> Any:
+            """What is filled in wins; then the card that was edited more; then the alphabet."""
+            both = [(getattr(card, name), sum(card.version.values())) for card in (self, other)]
+            return max((bool(value), edits, value) for value, edits in both)[-1]
+
+        singles = {each.name for each in fields(self)} - {"tags", "version"}
+        return Card(
+            **{name: chosen(name) for name in singles},
+            tags=tidy_tags(self.tags + other.tags),
             version=versions.joined(self.version, other.version),
         )
 
@@ -126,7 +127,3 @@ def tidy_tags(tags: Iterable[str]) -> tuple[str, ...]:
     words = (plain_text(word) for tag in tags for word in tag.split(","))
     by_key = {folded(word): word for word in sorted(filter(None, words), reverse=True)}
     return tuple(by_key[key] for key in sorted(by_key))
-
-
-def _rank(card: Card) -> tuple[int, str]:
-    return sum(card.version.values()), json.dumps(card.to_plain(), sort_keys=True)

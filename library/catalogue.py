@@ -71,6 +71,11 @@ class Catalogue:
         score = read_score(self.store.file(card.id))
         return replace(score, title=card.title, composer=card.composer, rights=card.rights)
 
+    def stored(self, score_id: str) -> Score:
+        """A score whose file is kept, under the library's title if it is in the library."""
+        card = self.get(score_id)
+        return self.open(card) if card else read_score(self.store.file(score_id))
+
     def add(
         self,
         score: Score,

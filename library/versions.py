@@ -12,6 +12,7 @@ from library.store import Store
 from protocol.errors import BattutaError
 
 Version = Mapping[str, int]
+SYNCED = "synced 1"  # the kind of record that says which remote files have been merged
 
 
 def device(store: Store) -> str:
@@ -50,3 +51,5 @@ def reading(what: str) -> Iterator[None]:
         yield
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
         raise BattutaError(f"{what} is damaged") from None
+    except MemoryError:
+        raise BattutaError(f"{what} is too large for this device's memory") from None

@@ -18,6 +18,7 @@ from library import versions
 from library.cards import Card
 from library.catalogue import Catalogue
 from library.marks import bundle
+from library.marks.book import Book
 from library.remote.client import RefusedError
 from library.remote.webdav import OURS, Folder, Found
 from library.set_lists import SetList, SetLists
@@ -103,9 +104,7 @@ class _Session:
                 changed = {card.id for card in cards if self.catalogue.merge(card)}
                 self.outcome.scores, self.outcome.details = len(new), len(changed - new)
                 self.outcome.set_lists = len({s.name for s in set_lists if self.lists.merge(s)})
-                for path, score, content in marks:
-                    with self._blaming(path):
-                        self.outcome.marks += bundle.merge(self.store, content, score=score)
+                self.outcome.marks = sum(self._merge_marks(*each) for each in marks)
                 staging.keep()
 
     def send(self) -> None:
@@ -126,6 +125,16 @@ class _Session:
             "set_lists": [set_list.to_plain() for set_list in self.lists.all(deleted_too=True)],
         }
         self._update(f"{LISTS}/{device}.json", json.dumps(plain, sort_keys=True).encode())
+
+    def _merge_marks(self, path: str, score: str, content: bytes) -> int:
+        """Only a file that has changed: stands cannot save while a whole orchestra's are merged."""
+        address = self.folder.address(path)
+        seen = f"{self.digests[path].hex()} {Book(self.store).player}"  # a new key opens more
+        if self.store.get(versions.SYNCED, address) == seen:
+            return 0
+        self.store.put(versions.SYNCED, address, seen)
+        with self._blaming(path):
+            return bundle.merge(self.store, content, score=score)
 
     def _read_lists(self) -> tuple[list[Card], list[SetList]]:
         cards: dict[str, Card] = {}

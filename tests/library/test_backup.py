@@ -160,6 +160,8 @@ def test_a_bad_backup_is_explained_and_changes_nothing(library, store, saved, tm
     assert "newer Battuta" in complaint(repacked(bad, members, index | {"format": 2}))
     assert "damaged" in complaint(repacked(bad, members | {score: b"rot"}))
     assert "damaged" in complaint(repacked(bad, members, index | {"files": ["../../x"]}))
+    remote = [*index["records"], ("remote", "other", {"format": 1})]
+    assert "damaged" in complaint(repacked(bad, members, index | {"records": remote}))
     newer = [
         (k, key, v | {"format": 2} if k == "set list" else v) for k, key, v in index["records"]
     ]

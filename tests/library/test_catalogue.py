@@ -2,7 +2,7 @@ import json
 import zipfile
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from battuta.cli import main
@@ -90,6 +90,12 @@ def test_a_bad_file_is_named_and_does_not_keep_out_the_others(library, store, tm
     (tmp_path / "in" / "Broken.mxl").write_bytes(b"PK\3\4 and no more")
     assert "Broken.mxl" in library("add", tmp_path / "in", code=2)
     assert titles(store) == ["Waltz"] and len(store.files()) == 1
+
+
+def test_a_doubt_about_a_file_is_passed_on(library, tmp_path):
+    path = piece(tmp_path, "Élégie")
+    path.write_bytes(path.read_text("utf-8").encode("cp1252"))
+    assert "Élégie" in library("add", path) and "Windows-1252" in library.err
 
 
 def test_a_full_disk_adds_nothing(library, store, tmp_path):
@@ -181,6 +187,7 @@ CARDS = st.builds(
 
 
 @given(CARDS, CARDS)
+@example(Card("a" * 64, "A"), Card("a" * 64, "B", tags=("x",)))
 def test_two_devices_merge_a_card_to_the_same_one(ours, theirs):
     merged = ours.merged(theirs)
     assert merged == theirs.merged(ours) == merged.merged(ours) == merged.merged(theirs)

@@ -73,6 +73,9 @@ def add_each(store: "Store", waiting: Sequence["Pending"], args: argparse.Namesp
             continue
         card, new = shelve(store, arrival, args.tag, args.rights)
         print(f"{'Added' if new else 'Already there:'} {card.label}", flush=True)
+        if new and (doubts := arrival.score.warnings):
+            more = f" (`battuta inspect {card.short_id}` has {len(doubts) - 1} more)"
+            tell(f"  {doubts[0]}{more if doubts[1:] else ''}")
     if failed and len(waiting) > 1:
         tell(f"battuta: {failed} of {len(waiting)} could not be added")
     return 2 if failed else 0

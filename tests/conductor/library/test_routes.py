@@ -2,10 +2,12 @@ import json
 
 import pytest
 
+from conductor.memory import KIND
+from library.catalogue import Catalogue
 from library.store import Store
 from performer.link.fetching import request
 from protocol.errors import BattutaError
-from tests.browser import Hall
+from tests.browser import Hall, until
 from tests.library.homes import contents, piece, shelved
 
 
@@ -49,3 +51,15 @@ def test_a_bad_wish_is_refused_in_words_and_changes_nothing(hall, tmp_path):
     with pytest.raises(BattutaError, match="cannot do that"):
         ask(hall, "/library", b"[" * 100_000)
     assert contents(hall.store)[0] | {"rehearsal": None} == before | {"rehearsal": None}
+
+
+def test_a_piece_under_the_librarys_title_resumes_after_a_crash(tmp_path):
+    with Hall(None, store := Store(tmp_path / "home")) as hall:
+        card = Catalogue(store).edit(shelved(store).id, title="Nocturne")
+        ask(hall, "/library", json.dumps({"play": card.id}).encode())
+        hall.cue("goto A")
+        quarter = until(lambda: hall.position().quarter)
+        hall.stop()
+        store.put(KIND, "Tutti", store.get(KIND, "Tutti") | {"running": True})
+        hall.start()
+        assert (hall.conductor.piece.title, hall.position().quarter) == ("Nocturne", quarter)

@@ -61,8 +61,9 @@ def test_scores_set_lists_and_marks_reach_another_device_once(homes, dav, card):
 def test_private_marks_reach_only_a_device_with_the_same_key(homes, dav, card):
     laptop, tablet, other = homes("laptop"), homes("tablet"), homes("desk partner")
     mark = pencil(laptop, layer := own_layer(laptop, card))
-    Book(tablet).adopt(Book(laptop).key)
     exchange(dav, laptop, tablet, other)
+    Book(tablet).adopt(Book(laptop).key)
+    sync(tablet, dav.folder())
     assert (marks(tablet, layer), marks(other, layer)) == ({mark}, set())
     assert not any(f'"{mark}"' in path.read_text() for path in dav.root.rglob("*.json"))
 
