@@ -11,9 +11,9 @@ from typing import Any, Self
 from filelock import FileLock, Timeout
 
 from conductor.node import Conductor
+from library.catalogue import Catalogue
 from library.keys import control_key_for
 from machine import clock
-from notation.reading.score import read_score
 from protocol.errors import BattutaError
 from protocol.keys import Signer
 from protocol.piece import Order
@@ -121,9 +121,9 @@ class Memory:
             return
         for index, name in enumerate(record["scores"]):  # those added or replaced while it ran
             if index >= len(conductor.programme):
-                conductor.add(read_score(self._store.file(name)))
+                conductor.add(Catalogue(self._store).stored(name))
             elif conductor.programme[index].piece.score != name:
-                conductor.replace(index, read_score(self._store.file(name)))
+                conductor.replace(index, Catalogue(self._store).stored(name))
         for index, order in enumerate(record["orders"]):
             conductor.rehearsal.set_order(index, Order.from_plain(order))
         if conductor.programme:
