@@ -25,6 +25,8 @@ from protocol.errors import BattutaError
 from protocol.piece import Piece
 
 FORMS = (".png", ".csv", ".flac")
+JUDGED_SHARE = 0.8  # of a note, that must come before the stop
+RUN_ON_QUARTERS = 1.0  # that a player may go on after it
 
 
 class Material(NamedTuple):
@@ -45,11 +47,13 @@ class Material(NamedTuple):
         return cls(score, piece, beats, takes.path(take.audio, "recording"))
 
     def part(self, take: Take) -> Part:
-        """The notes that the take reaches. One that was cut off near its start is not judged."""
+        """The notes that may be heard in the take: with those that it cuts at either end."""
         whole = part_of(self.score, take.part, self.piece, take.transpose)
-        share = 0.0 if take.by_ear else 0.8
-        reached = [n for n in whole.notes if n.quarter + share * n.length <= take.last]
-        return Part(reached, whole.timeline).between(take.first, take.last)
+        if take.by_ear:
+            return whole.between(take.first, take.last)
+        end = take.last + RUN_ON_QUARTERS
+        heard = [n for n in whole.notes if take.first < n.quarter + n.length and n.quarter < end]
+        return Part(heard, whole.timeline)
 
 
 def graded(home: Path, name: str, rubric: Rubric | None = None) -> tuple[Take, Report] | None:
@@ -67,13 +71,11 @@ def graded(home: Path, name: str, rubric: Rubric | None = None) -> tuple[Take, R
             if rubric in (None, (report := Report.from_plain(plain)).rubric):
                 return take, report
         material = Material.of(takes, take)
-        if not (part := material.part(take)).notes:
+        part, beats = material.part(take), None if take.by_ear else material.beats
+        if not any(_is_judged(take, float(n.quarter), float(n.length)) for n in part.notes):
             takes.delete(take)
             return None
-        beats = None if take.by_ear else material.beats
-        report = grade(part, material.audio, beats, rubric or Rubric(), take.a4)
-        if take.by_ear:
-            report = _as_far_as_played(report)
+        report = _trimmed(take, grade(part, material.audio, beats, rubric or Rubric(), take.a4))
         with store.transaction():
             take = takes.set_grades(name, report.to_plain())
             if take.counts:
@@ -81,10 +83,17 @@ def graded(home: Path, name: str, rubric: Rubric | None = None) -> tuple[Take, R
         return take, report
 
 
-def _as_far_as_played(report: Report) -> Report:
-    """Music that follows runs on a little before it waits, perhaps past a note never meant."""
-    heard = [i for i, note in enumerate(report.notes) if note.cents is not None]
-    return replace(report, notes=report.notes[heard[0] : heard[-1] + 1]) if heard else report
+def _is_judged(take: Take, quarter: float, length: float) -> bool:
+    needed = 0.0 if take.by_ear else JUDGED_SHARE * length
+    return take.first - 1e-3 <= quarter and quarter + needed <= take.last
+
+
+def _trimmed(take: Take, report: Report) -> Report:
+    notes = [note for note in report.notes if _is_judged(take, note.quarter, note.length)]
+    # Music that follows runs on a little before it waits, perhaps past a note never meant.
+    if take.by_ear and (heard := [i for i, note in enumerate(notes) if note.cents is not None]):
+        notes = notes[heard[0] : heard[-1] + 1]
+    return replace(report, notes=tuple(notes))
 
 
 def frames(home: Path, name: str, octaves: int) -> Floats:

@@ -67,6 +67,15 @@ def test_each_time_round_a_loop_is_a_take(studio, store):
     assert [take.pitch_score for take in Takes(store).all()] == [5, 3.75]
 
 
+def test_a_player_who_runs_on_after_a_stop_is_graded_up_to_it(studio):
+    stand = studio()
+    stand.perform(melody(SCALE), seconds=2.85)
+    stand.conduct("stop")
+    stand.wait(0.6)
+    report = stand.graded().report
+    assert (len(report.notes), report.pitch_score, report.rhythm_score) == (5, 5, 5)
+
+
 def test_a_passage_of_rests_leaves_nothing_behind(studio, store):
     stand = studio("r:4 | C4:4")
     stand.perform(melody([60]), seconds=1.0)
@@ -148,6 +157,6 @@ def test_a_take_of_other_music_does_not_take_a_stand_out_of_its_rehearsal(studio
     first.stand.close()
     stand = studio("G4:4", flags=[], status=FOLLOWING)
     stand.key("r")
-    stand.until(lambda: stand.shows("bar 1"))
+    stand.until(lambda: stand.shows("Part 1, bar 1"))
     stand.press(Takes(store).all()[0].title)
     assert "other music" in stand.notices[-1] and stand.stand.feed is stand.feed
