@@ -7,6 +7,7 @@ all that a tablet on plain HTTP is denied.
 """
 
 import argparse
+import asyncio
 import os
 import shutil
 import time
@@ -58,14 +59,39 @@ def launched():
             browser.close()
 
 
+@contextmanager
+def _running(loop):
+    """Playwright leaves its loop marked as running, which forbids `asyncio.run` here."""
+    asyncio._set_running_loop(loop)
+    try:
+        yield
+    finally:
+        asyncio._set_running_loop(None)
+
+
+@cache
+def _launched_once(config):
+    stack = ExitStack()
+    with _running(None):
+        browser, loop = stack.enter_context(launched()), asyncio.get_running_loop()
+
+    def close():
+        with _running(loop):
+            stack.close()
+
+    config.add_cleanup(close)
+    return browser, loop
+
+
 @pytest.fixture(scope="module")
-def chromium():
-    """For one module: while Playwright runs, its loop forbids `asyncio.run` on this thread."""
+def chromium(request):
+    """The same one for every module, however many import this fixture."""
     if not find_chromium():
         if os.environ.get("BATTUTA_REQUIRE_BROWSER") == "1":
             pytest.fail("the browser tests are required, and there is no Chromium on the PATH")
         pytest.skip("the browser tests need Chromium on the PATH")
-    with launched() as browser:
+    browser, loop = _launched_once(request.config)
+    with _running(loop):
         yield browser
 
 
@@ -83,7 +109,7 @@ def until(condition, seconds=PATIENCE_SECONDS):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.02)
+        time.sleep(0.05)
     return result
 
 

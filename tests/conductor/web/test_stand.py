@@ -1,6 +1,7 @@
 """The browser stand, by touch, in Chromium, outside a secure context."""
 
 import io
+import time
 
 import pytest
 from PIL import Image
@@ -101,10 +102,11 @@ def test_a_player_looks_ahead_unless_the_concert_lock_is_on(hall, tmp_path):
     fingers = stand.context.new_cdp_session(stand)
 
     def swipe():
-        for kind, ys in ("touchStart", [600]), ("touchMove", [500, 300]), ("touchEnd", [None]):
-            for y in ys:
-                points = [{"x": 200, "y": y}] if y else []
-                fingers.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        """Quick enough to be a flick, which must not swallow the next tap."""
+        began, steps = time.time(), [("Start", 600), ("Move", 500), ("Move", 300), ("End", None)]
+        for frame, (kind, y) in enumerate(steps):
+            event = {"type": f"touch{kind}", "touchPoints": [{"x": 200, "y": y}] if y else []}
+            fingers.send("Input.dispatchTouchEvent", event | {"timestamp": began + frame / 60})
 
     swipe()
     sees(stand, "battuta.trace().scroll > 200")

@@ -16,12 +16,10 @@ export function keepAwake() {
 
   // Playing needs a gesture, and a tablet pauses it when the page is hidden.
   const play = () => video.paused && video.play().catch(() => {});
+  for (const gesture of ["click", "touchend", "keydown"]) addEventListener(gesture, play, true);
+  document.addEventListener("visibilitychange", () => document.hidden || play());
+
   const plea = h("div.toast.plea", "Touch the screen once, so that it stays on");
   byId("toasts").before(plea);
-  const touched = () => {
-    plea.remove();
-    play();
-  };
-  for (const gesture of ["click", "touchend", "keydown"]) addEventListener(gesture, touched, true);
-  document.addEventListener("visibilitychange", () => document.hidden || play());
+  for (const event of ["playing", "click", "keydown"]) addEventListener(event, () => plea.remove(), true);
 }

@@ -49,6 +49,9 @@ export function watchGestures(element, on) {
   element.addEventListener("pointerup", lift);
   element.addEventListener("pointercancel", lift);
 
+  // Otherwise Chrome starts an unseen fling of its own, and spends the next tap on ending it.
+  element.addEventListener("touchmove", (event) => event.preventDefault(), { passive: false });
+
   const wheel = ({ deltaX, deltaY }) => on.ignored() || on.drag(-deltaX - deltaY, -deltaY);
   element.addEventListener("wheel", wheel, { passive: true });
 
