@@ -102,7 +102,7 @@ class Report:
         text = io.StringIO()
         table = csv.writer(text, lineterminator="\n")
         table.writerow(field.name for field in fields(Grade))
-        table.writerows(map(_inert, astuple(note)) for note in self.notes)
+        table.writerows(map(inert, astuple(note)) for note in self.notes)
         return text.getvalue()
 
 
@@ -110,7 +110,7 @@ def _known(kind: type[Grade | Rubric], plain: dict[str, Any]) -> dict[str, Any]:
     return {field.name: plain[field.name] for field in fields(kind) if field.name in plain}
 
 
-def _inert(cell: object) -> object:
+def inert(cell: object) -> object:
     """A bar's number is the score's text, which a spreadsheet must not run as a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith((*"=+-@",)) else cell
 
