@@ -33,7 +33,11 @@ from tests.processes import wait_until
 SIZE = (1200, 1600)
 SECONDS = 6  # of music in each mode
 SECOND_PIECE = "corpus:mozart/k155/movement1"
-VEROVIO = "import sys, verovio; verovio.enableLog(0); verovio.toolkit().loadFile(sys.argv[1])"
+VEROVIO = """
+import sys, verovio
+verovio.enableLog(verovio.LOG_OFF)
+sys.exit(not verovio.toolkit().loadFile(sys.argv[1]))
+"""
 
 
 class Run(NamedTuple):
@@ -90,6 +94,18 @@ def bare_frame_ms() -> float:
     return float(np.percentile(costs, 99))
 
 
+def first_lines(path: Path, cold: float, cached: float) -> None:
+    print(f"first line on screen, cached  {cached:6.2f} s  (target: 1)")
+    print(f"first line on screen, cold    {cold:6.2f} s", flush=True)
+    started = time.monotonic()
+    if subprocess.run([sys.executable, "-c", VEROVIO, path]).returncode:
+        print("verovio cannot load this file as it is")
+        return
+    peer = time.monotonic() - started
+    target = "(target: 5, on a symphony's movement)"
+    print(f"verovio loads the whole score {peer:6.2f} s  {peer / cold:.1f} times as long {target}")
+
+
 def restless(folder: Path, path: Path, part: int, changes: int) -> None:
     """A player who never stops changing the zoom, the mode and the piece, then reads it through."""
     rng, paths, sizes = random.Random(1), [path, open_score(SECOND_PIECE).path], []
@@ -134,7 +150,7 @@ def restless(folder: Path, path: Path, part: int, changes: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("score", nargs="?", default="corpus:beethoven/opus132")
+    parser.add_argument("score", nargs="?", default="corpus:beethoven/opus18no1/movement1")
     parser.add_argument("part", nargs="?", default="1")
     parser.add_argument("--changes", type=int, default=12, help="of zoom, mode and piece")
     args = parser.parse_args()
@@ -155,17 +171,8 @@ def main() -> None:
             print(f"{mode:<11}{median:>10.2f}{p99:>8.2f}{run.megabytes:>28.0f}")
         print(f"{'bare pygame':<21}{bare_frame_ms():>8.2f}  to clear the screen and copy a picture")
 
-        cold = runs[Mode.VERTICAL].first_line
-        cached = play(folder, path, part.index, Mode.VERTICAL, 0).first_line
-        started = time.monotonic()
-        subprocess.run([sys.executable, "-c", VEROVIO, path], check=True)
-        peer = time.monotonic() - started
-        print(f"verovio loads the whole score {peer:6.2f} s")
-        print(
-            f"first line on screen, cold    {cold:6.2f} s  {peer / cold:.1f} times sooner", end=""
-        )
-        print("  (target: 5, on a large orchestral score)")
-        print(f"from the cache                {cached:6.2f} s  (target: 1)")
+        cached = play(folder, path, part.index, Mode.VERTICAL, 0)
+        first_lines(path, runs[Mode.VERTICAL].first_line, cached.first_line)
         restless(folder, path, part.index, max(args.changes, 3))
 
 
