@@ -55,8 +55,10 @@ def align(part: Part, beats: Beats, frames: Frames) -> list[Span]:
     depth = dips(frames)
     rewards = DIP * depth / (depth + DEEP_DB) * voiced
     rewards[voiced & ~np.r_[False, voiced[:-1]]] = DIP
-    strays = np.r_[0, np.cumsum(STRAY * voiced)]
     dues, offs = beats.time_at(part.starts), beats.time_at(part.ends)
+    # What is played before and after the passage is not ours to account for.
+    during = (frames.time >= dues[0]) & (frames.time <= offs[-1])
+    strays = np.r_[0, np.cumsum(STRAY * (voiced & during))]
     lows = np.minimum(frames.time.searchsorted(dues - REACH_SECONDS), count - 1)
     highs = frames.time.searchsorted(np.r_[dues[1:], offs[-1:]] + REACH_SECONDS)
     highs = np.maximum(highs, lows + 1)

@@ -9,7 +9,8 @@ from performer.listening.tracker import FRAME_SECONDS
 
 CONFIRM = 4  # frames that a new pitch must last
 STEP = 0.55  # semitones from the note in progress that make another note, without vibrato
-SECOND_LOOKS = (9, 18)  # frames into a note at which its pitch has settled, and is told again
+SECOND_LOOKS = (9, 18)  # frames into a note at which its pitch has settled
+NEWS = 0.15  # semitones by which it must then differ, to be worth telling
 GAP_SECONDS = 0.035  # a shorter lapse of pitch is not a silence
 LEAST_DIP_DB = 1.5
 DIP_FRAMES = 15  # the longest that either side of a dip may take
@@ -80,9 +81,10 @@ class Attacks:
         self._centre += (pitch - self._centre) / min(self._age, 25)
         if self._age in SECOND_LOOKS:
             settled = list(self._pitches)[-2 * self._age // 3 :]
-            self._attack = replace(self._attack, pitch=median(settled))
-            self._centre = self._attack.pitch
-            return self._attack
+            self._centre = median(settled)
+            if abs(self._centre - self._attack.pitch) > NEWS:
+                self._attack = replace(self._attack, pitch=self._centre)
+                return self._attack
         return self._struck_again(time, db) if self._age > SETTLING else None
 
     def _struck_again(self, time: float, db: float) -> Attack | None:

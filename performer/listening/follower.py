@@ -6,6 +6,7 @@ attack may be the next note, one or two further on, no note at all, or a fresh s
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ EVEN_DIP_DB = 3.0  # a dip in level that is as likely to be a new note as not
 RUBATO = 0.28  # the usual error of a note's length, as a logarithm
 ONSET_SECONDS = 0.05  # added to both lengths before comparing them: onsets are not exact
 TEMPO_SECONDS = 2.5  # of music, over which the tempo is averaged
+STRETCH = 1.6  # as a logarithm: five times as slow as written, or as fast
 SHORT_OF = 0.08  # quarters before a note at which the music waits for it
 PATIENCE_SECONDS = 0.15  # a note this overdue is waited for; in silence, one this near
 REACH = 3  # events that one attack can move on
@@ -86,19 +88,21 @@ class ScoreFollower:
 
     def feed(self, frames: Frames) -> list[Place]:
         """The place at each frame."""
+        return [self.place(time) for time in self.through(frames)]
+
+    def through(self, frames: Frames) -> Iterator[float]:
+        """Hear each frame in turn, and give its time."""
         columns = frames.time.tolist(), frames.pitch.tolist(), frames.tone_db.tolist()
-        return [self.hear(*frame) for frame in zip(*columns, strict=True)]
+        for time, pitch, db in zip(*columns, strict=True):
+            if attack := self._attacks.hear(time, pitch, db):
+                if attack.time != self._attack_time:  # else it is the last one, better known
+                    self._before, self._attack_time = self._belief, attack.time
+                    self._vote_on_octave(attack)
+                self._belief = self._step(self._before, attack)
+                self._choose()
+            yield time
 
-    def hear(self, time: float, pitch: float, db: float) -> Place:
-        if attack := self._attacks.hear(time, pitch, db):
-            if attack.time != self._attack_time:  # else it is the last one, better known
-                self._before, self._attack_time = self._belief, attack.time
-                self._vote_on_octave(attack)
-            self._belief = self._step(self._before, attack)
-            self._choose()
-        return self._place(time)
-
-    def _place(self, time: float) -> Place:
+    def place(self, time: float) -> Place:
         """On from the last note at the player's tempo, but never as far as the next."""
         state, belief = self._state, self._belief
         stretch, elapsed = math.exp(belief.stretch[state]), time - belief.since[state]
@@ -148,7 +152,7 @@ class ScoreFollower:
         """How well the pitch suits each event."""
         off = abs(attack.pitch - self._octave - self._pitches)
         spread = 2 * (0.3**2 + attack.blur**2)
-        octave = WRONG_OCTAVE - np.square((off + 6) % 12 - 6) / spread
+        octave = WRONG_OCTAVE - np.square(off - 12 * np.rint(off / 12)) / spread
         wrong = np.where(off < 2.5, NEAR_MISS, WRONG_NOTE)
         return np.asarray(np.maximum(np.maximum(-off * off / spread, octave), wrong).max(axis=0))
 
@@ -158,19 +162,20 @@ class ScoreFollower:
         written = self._seconds[by:-1] - self._seconds[: -by - 1]
         taken, scale = attack.time - since, np.exp(stretch)
         error = np.log((taken + ONSET_SECONDS) / (written * scale + ONSET_SECONDS))
-        error = np.nan_to_num(error)
+        error[np.isnan(error)] = 0
         # Until the tempo is known, any length will do.
         spread = RUBATO + 0.6 * np.exp(-heard / 0.5)
-        timing = -2 * np.log1p(np.square(error / spread) / 2)
+        surprise = np.square(error / spread)
+        timing = -2 * np.log1p(surprise / 2)
         # A note may be held or breathed after for any time, and rests may go uncounted.
         timing = np.maximum(timing, np.where(error > 0, -1.0 if attack.silence else -2.5, -np.inf))
         if by == 1 and attack.silence:
             played = taken > self._sounds[:-1] * scale
             timing = np.maximum(timing, np.where(played, -1.0, -np.inf))
         skipped = self._skips[by - 1 : -1] - self._skips[:-by]
-        learnt = np.minimum(written, 1.0) * np.exp(-np.square(error / spread) / 8) * (taken > 0)
+        learnt = np.minimum(written, 1.0) * np.exp(surprise / -8) * (taken > 0)
         share = learnt / (heard + learnt + 0.1)
-        stretch = np.clip(stretch + share * error, -1.6, 1.6)
+        stretch = np.minimum(np.maximum(stretch + share * error, -STRETCH), STRETCH)
         return odds + timing + skipped, stretch, np.minimum(heard + learnt, TEMPO_SECONDS)
 
     def _jumps(self, state: int) -> Floats:

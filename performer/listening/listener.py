@@ -12,7 +12,7 @@ import numpy as np
 
 from machine import clock
 from performer.feed import Moment
-from performer.listening.follower import ScoreFollower, Place
+from performer.listening.follower import Place, ScoreFollower
 from performer.listening.part import Part
 from performer.listening.recorder import Recorder, Recording
 from performer.listening.sources import Block, Source
@@ -187,7 +187,8 @@ class Listener:
             self._frames.extend(map(Frame, *(column.tolist() for column in columns), quarters))
             self.latest = self._frames[-1]
         if following := self._following:
-            self._lead(following, following.follower.feed(played)[-1], self.latest.time)
+            *_, time = following.follower.through(played)
+            self._lead(following, following.follower.place(time), time)
 
     def _lead(self, following: _Following, place: Place, time: float) -> None:
         """Cue at each new note and each wait. Between them the transport runs on by itself."""

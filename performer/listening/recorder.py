@@ -1,7 +1,7 @@
 """Writing a take to disk as it is played, and noting when its beats fell."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from protocol.errors import BattutaError
 
 STRAIGHT_QUARTERS = 1e-3  # a point this near the line so far adds nothing
 JUMP_QUARTERS = 0.5  # further than the tempo explains
+FLUSH_SECONDS = 0.5  # of sound that is gathered for one write
 
 
 class Recording(NamedTuple):
@@ -30,22 +31,36 @@ class Recorder:
         self._path, self._done = path, done
         self._file: soundfile.SoundFile | None = None
         self._start, self._seconds = 0.0, 0.0
+        self._unwritten: list[Floats] = []
         self._points: list[tuple[float, float]] = []  # time and quarter, at each change of tempo
         self._pace = 0.0  # quarters a second, from the last point but one
         self._last: Moment | None = None
 
     def write(self, samples: Floats, rate: int, played: float) -> None:
-        try:
-            if not self._file:
+        if not self._file:
+            with self._writing():
                 self._path.parent.mkdir(parents=True, exist_ok=True)
                 self._file = soundfile.SoundFile(self._path, "w", rate, 1, "PCM_16")
-            self._file.write(np.clip(samples, -1, 1))
-        # A full disk shows as a short write, which soundfile only asserts.
-        except (OSError, soundfile.SoundFileError, AssertionError):
-            raise BattutaError(f"{self._path}: cannot write the take: is the disk full?") from None
+        self._unwritten.append(samples)
+        if sum(map(len, self._unwritten)) >= FLUSH_SECONDS * rate:
+            self._flush()
         # Worked out afresh each time, since a sound card's second is not quite the clock's.
         self._start = played - self._seconds
         self._seconds += len(samples) / rate
+
+    def _flush(self) -> None:
+        blocks, self._unwritten = self._unwritten, []
+        if self._file and blocks:
+            with self._writing():
+                self._file.write(np.clip(np.concatenate(blocks), -1, 1))
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        # A full disk shows as a short write, which soundfile only asserts.
+        except (OSError, soundfile.SoundFileError, AssertionError):
+            raise BattutaError(f"{self._path}: cannot write the take: is the disk full?") from None
 
     def mark(self, moment: Moment, now: float) -> bool:
         """Note where the music is. False if it has jumped, and so this passage is over."""
@@ -57,7 +72,7 @@ class Recorder:
             return True
         before, moved = self._points[-1][0], position.quarter - self._points[-1][1]
         most = max(pace, last.position.quarters_per_second) * (time - before) + JUMP_QUARTERS
-        if moment.piece.id != last.piece.id or not -STRAIGHT_QUARTERS < moved < most:
+        if moment.piece.id != last.piece.id or not -JUMP_QUARTERS < moved < most:
             if self._moved:
                 return False
             self._points = [point]
@@ -84,6 +99,10 @@ class Recorder:
             self._points.append((time, quarter))
 
     def finish(self, trouble: str = "") -> None:
+        try:
+            self._flush()
+        except BattutaError as error:
+            trouble = trouble or str(error)
         if self._file:
             with suppress(OSError, soundfile.SoundFileError):
                 self._file.close()

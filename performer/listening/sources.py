@@ -14,8 +14,9 @@ from performer.listening.audio import AudioFile, mono
 from performer.listening.units import Floats
 from protocol.errors import BattutaError
 
-BLOCK_SECONDS = 0.02
-BACKLOG_BLOCKS = 500  # ten seconds that a stalled disk may cost nothing
+BLOCK_SECONDS = 0.04  # a block costs much the same at any size; longer would show notes late
+BACKLOG_BLOCKS = 250  # ten seconds that a stalled disk may cost nothing
+READ_BLOCKS = 25  # taken from a file at once
 POLL_SECONDS = 0.1
 DEAD_SECONDS = 2.0  # some systems say nothing of an unplugged microphone, and only fall silent
 
@@ -119,10 +120,12 @@ class Playback:
         return self._file.rate
 
     def _endless(self) -> Iterator[Floats]:
+        size = round(BLOCK_SECONDS * self._file.rate)
         with suppress(BattutaError):  # an empty file is all silence
-            yield from self._file.blocks(BLOCK_SECONDS)
+            for chunk in self._file.blocks(READ_BLOCKS * size / self._file.rate):
+                yield from (chunk[first : first + size] for first in range(0, len(chunk), size))
         while True:
-            yield np.zeros(round(BLOCK_SECONDS * self._file.rate), np.float32)
+            yield np.zeros(size, np.float32)
 
     def read(self) -> Block:
         block = Block(next(self._blocks), self._next)

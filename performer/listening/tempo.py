@@ -38,8 +38,7 @@ def _agreement(part: Part, beats: Beats, frames: Frames) -> int:
 def followed(part: Part, frames: Frames) -> Beats:
     """Beats on the player's own notes. Of a passage played twice, the second try counts."""
     follower, onsets = ScoreFollower(part), list[tuple[int, float]]()
-    for frame in zip(frames.time, frames.pitch, frames.tone_db, strict=True):
-        follower.hear(*map(float, frame))
+    for _ in follower.through(frames):
         if (onset := follower.onset) and onsets[-1:] != [onset]:
             while onsets and (onsets[-1][0] >= onset[0] or onsets[-1][1] >= onset[1]):
                 onsets.pop()

@@ -45,7 +45,10 @@ class Tracker:
         self.a4, self.register = a4, register
         self._rate = rate
         self._resampler, self._analyser, self._salience = Resampler(rate), Analyser(), Salience()
-        self._next = -LAG  # the number of the next frame to be judged
+        # So set back, each window ends with a hop, and waits for no sound that it will not use.
+        self._analyser.feed(np.zeros(AHEAD % HOP, np.float32))
+        self._zero = -(AHEAD % HOP) / self._resampler.rate - self._resampler.delay
+        self._next = -LAG  # the number of the next frame to be judged; 1 is the first in the sound
         self._middle: Floats = np.zeros((LAG, MIDDLE // 2 + 1), np.float32)
         self._db: Floats = np.full(ghosts.PAST + LAG, SILENT_DB, np.float32)
 
@@ -63,7 +66,7 @@ class Tracker:
     def _judge(self, spectra: Spectra) -> Frames:
         count, first = len(spectra.db), self._next
         self._next += count
-        time = np.arange(first, self._next) * (HOP / self._resampler.rate)
+        time = self._zero + np.arange(first, self._next) * (HOP / self._resampler.rate)
         middle = np.concatenate([self._middle, spectra.middle])
         levels = np.concatenate([self._db, spectra.db])
         self._middle, self._db = middle[count:], levels[count:]
@@ -80,11 +83,12 @@ class Tracker:
             hz[low], powers[low] = partials.measure(spectra.long[low], LONG, rough[low])
         hz *= self._resampler.rate / RATE
         pitch = hz_to_midi(hz, self.a4)
-        pitch[(voicing < VOICED_ODDS) | (db < SILENT_DB) | ghosts.ghostly(hz, levels)] = np.nan
+        unplayed = ghosts.ghostly(hz, levels, spectra.middle)
+        pitch[(voicing < VOICED_ODDS) | (db < SILENT_DB) | unplayed] = np.nan
         # The short window shows a dip between two notes best, unless another sound fills it.
         tone_db = np.minimum(db, power_to_db(powers.sum(axis=1)) + TONE_SLACK_DB)
         columns = time, pitch, db, power_to_db(powers[:, :SHOWN_HARMONICS]), tone_db
-        return Frames(*(column[max(0, -first) :] for column in columns))
+        return Frames(*(column[max(0, 1 - first) :] for column in columns))
 
 
 def track(

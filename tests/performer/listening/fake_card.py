@@ -16,6 +16,7 @@ class FakeCard:
 
     def __init__(self, monkeypatch, plugged=True):
         self.plugged, self.stream = plugged, None
+        self._spare = np.zeros(0, np.float32)  # less than a block, left from the last call
         self.start = self.now = 1000.0  # the card's samples drive the one clock
         monkeypatch.setattr(clock, "now", lambda: self.now)
         monkeypatch.setitem(sys.modules, "sounddevice", self)
@@ -38,6 +39,8 @@ class FakeCard:
         wait_until(lambda: self.stream and self.stream.active)
         self.now += lose
         size = self.stream.blocksize
+        samples = np.concatenate([self._spare, samples])
+        self._spare = samples[len(samples) // size * size :]
         for first in range(0, len(samples) - size + 1, size):
             block = np.repeat(samples[first : first + size, None], self.stream.channels, axis=1)
             self.now += size / RATE

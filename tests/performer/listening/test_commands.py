@@ -47,7 +47,7 @@ def test_pitch_reads_stereo_in_any_format(run, tmp_path, name, rate, options):
     right = play([Tone(69, 0.2, 1.5)], rate)
     out = run("pitch", save(tmp_path / name, np.c_[0 * right, right], rate, **options))
     time, hz = table(out).T
-    assert out.startswith("time,hz\n0.0000,") and time[-1] == pytest.approx(2, abs=0.06)
+    assert out.startswith("time,hz\n0.00") and time[-1] == pytest.approx(2, abs=0.06)
     assert hz[(time > 0.3) & (time < 1.6)] == pytest.approx(440, abs=0.5)
 
 

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -180,7 +181,8 @@ def test_comments_come_from_the_figures(graded):
     report = graded(line, changes, held=0.7)
     pitch, timing = comments(report)
     assert pitch == "Your F♯s are 18 cents flat."
-    assert timing.startswith("Bars 3–4 rush: 10")
+    figure = re.fullmatch(r"Bars 3–4 rush: (\d+) ms ahead of the beat\.", timing)[1]
+    assert int(figure) == pytest.approx(100, abs=10)
     bars = by_bar(report)
     assert [bar.rhythm_faults for bar in bars] == [0, 0, 4, 4]
     assert bars[0].cents == pytest.approx(-9, abs=1)
@@ -227,6 +229,14 @@ def test_only_the_passage_is_graded(tmp_path):
     audio = save(tmp_path / "take.wav", play([Tone(67, 0.2, 0.5), Tone(69, 0.7, 0.5)]))
     report = grade(part, audio, beats, span=beats.span)
     assert [note.name for note in report.notes] == ["G4", "A4"]
+    assert_perfect(report)
+
+
+def test_playing_before_and_after_the_passage_does_not_shift_it(tmp_path):
+    part = part_of(tmp_path, "C4 D4 E4 E4 | G4 G4 A4 B4 | C5 C5 G4 E4")
+    audio = save(tmp_path / "take.wav", play(performed(part, AT_120)))
+    report = grade(part, audio, AT_120, span=(3, 9))
+    assert len(report.notes) == 6
     assert_perfect(report)
 
 

@@ -55,7 +55,7 @@ def hear_out(card, listener, samples, step=0.1, **options):
         card.speak(samples[first : first + round(step * RATE)], **options)
         options = {}
         wait_until(
-            lambda: listener.latest and listener.latest.time > card.now - 0.075 - listener.latency
+            lambda: listener.latest and listener.latest.time > card.now - 0.06 - listener.latency
         )
 
 
@@ -92,7 +92,7 @@ def test_a_full_backlog_loses_sound_but_never_holds_up_the_callback(card, monkey
         microphone.open()
         card.speak(A_SECOND)
         assert not any(microphone.read().after_gap for _ in range(3))
-        card.speak(A_SECOND[:320])
+        card.speak(A_SECOND[:1000])
         assert microphone.read().after_gap
 
 
@@ -215,6 +215,19 @@ def test_calibration_finds_the_delay_or_says_that_it_cannot(card, listener, tmp_
     else:
         with pytest.raises(BattutaError, match="not heard"):
             measure_latency(takes[0], card.start + times)
+
+
+def test_a_long_take_holds_no_more_memory_than_a_short_one(card, music, tmp_path, monkeypatch):
+    monkeypatch.setattr("performer.listening.listener.KEPT_FRAMES", 100)
+    held = []
+    with closing(Listener(Microphone())) as listener:
+        listener.follow(music.part, 0, lambda words, now: None)
+        listener.record(tmp_path / "take.flac", lambda take: None)
+        for _ in range(12):
+            hear_out(card, listener, A_SECOND, step=1)
+            held.append(sys.getallocatedblocks())
+    # Every second of frames that was kept would be a thousand blocks.
+    assert min(held[-3:]) < max(held[2:5]) + 1000
 
 
 def test_a_file_is_played_in_real_time_and_then_silence(tmp_path):

@@ -43,6 +43,14 @@ def test_a_new_note_is_named_from_its_first_70_ms(midi):
     assert DELAY_SECONDS < 0.06
 
 
+@pytest.mark.parametrize("rate", [8000, 44100, 48000])
+def test_a_frame_is_given_60_ms_after_its_time_and_no_later_sound_changes_it(rate):
+    samples = play([Tone(50, 0, 0.5), Tone(62, 0.5, 0.5)], rate)
+    early, whole = joined(Tracker(rate).feed(samples[: rate * 52 // 100])), hear(samples, rate)
+    assert early.time[-1] > 0.52 - 0.06
+    np.testing.assert_allclose(early.pitch, whole.pitch[: len(early.pitch)], atol=1e-3)
+
+
 @pytest.mark.parametrize("level", [0, 1e-3, 0.2])
 def test_silence_and_noise_have_no_pitch(level):
     noise = level * np.random.default_rng(0).standard_normal(2 * RATE) + level
