@@ -16,6 +16,7 @@ Opener = Callable[[], IO[bytes]]
 
 CHUNK = 1 << 16  # small enough that parsing one never keeps the frame loop waiting
 GUESSED_ENCODING = "cp1252"
+_WESTERN = "battuta-western"  # the name of a handler for bytes that are not UTF-8
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -81,12 +82,21 @@ def is_guess(opener: Opener, encoding: str) -> bool:
 
 
 def text_chunks(opener: Opener, encoding: str) -> Iterator[str]:
-    # Five bytes mean nothing in Windows-1252, the last resort.
-    errors = "replace" if encoding == GUESSED_ENCODING else "strict"
-    decoder = codecs.getincrementaldecoder(encoding)(errors)
+    # One letter pasted in from elsewhere must not garble all those that are sound UTF-8.
+    codec, errors = ("utf-8", _WESTERN) if encoding == GUESSED_ENCODING else (encoding, "strict")
+    decoder = codecs.getincrementaldecoder(codec)(errors)
     with _archive_faults_explained(), opener() as file:
         while chunk := file.read(CHUNK):
             yield decoder.decode(chunk)
+    yield decoder.decode(b"", final=True)
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode(GUESSED_ENCODING, "replace"), error.end
+
+
+codecs.register_error(_WESTERN, _as_western)
 
 
 def xml_chunks(opener: Opener, encoding: str) -> Iterator[bytes]:

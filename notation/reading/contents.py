@@ -47,7 +47,7 @@ def _document(content: bytes, warnings: list[str]) -> Document:
         except UnicodeError:
             continue
         if container.is_guess(opener, encoding):
-            warnings.append("the file does not name its encoding, so Windows-1252 is taken")
+            warnings.append("some letters are in no named encoding, and are taken as Windows-1252")
         return document
     raise BattutaError(f"its text is damaged: it is not valid {encoding}")
 

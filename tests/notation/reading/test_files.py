@@ -85,8 +85,11 @@ def test_a_score_saved_another_way_gives_the_same_result(content):
     assert meaning(parse(content)) == meaning(parse(XML))
 
 
-def test_a_guessed_encoding_is_said():
-    score = parse(XML.encode("cp1252"))
+@pytest.mark.parametrize(
+    "content", [XML.encode("cp1252"), XML.encode().replace(b"Cor", b"C\xf4r")], ids=["all", "one"]
+)
+def test_a_guessed_encoding_is_said_and_spares_what_is_sound(content):
+    score = parse(content)
     assert score.title == "Für Élise" and "Windows-1252" in score.warnings[0]
 
 
