@@ -5,12 +5,11 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import font_source_sans_pro as typeface
-from PIL import Image, ImageChops, ImageDraw, ImageFont
+from PIL import Image, ImageChops, ImageDraw
 
 from notation.engraving.layout import Line
 from notation.engraving.view import SPACE_PIXELS, View
-from notation.marks.pencil import patches
+from notation.marks.pencil import font_for, patches
 from notation.marks.placing import traces
 from protocol.marks.layer import Layer
 from protocol.marks.mark import Kind, Mark
@@ -106,9 +105,10 @@ def _label(page: Image.Image, paper: Paper, number: int) -> None:
     def write(text: str, x: float, y: float, anchor: str, mm: float, share: float) -> None:
         """Smaller if need be, to take no more than a share of the width."""
         text = " ".join(text.replace("♭", "-flat").replace("♯", "-sharp").split())[:300]
-        font = ImageFont.truetype(typeface.SourceSansPro, mm * MM)
+        font = font_for(text, round(mm * MM), "regular")
         fit = min(share * (right - left) / max(font.getlength(text), 1), 1)
-        pen.text((x, y), text, "black", font.font_variant(size=math.ceil(mm * MM * fit)), anchor)
+        size = math.ceil(mm * MM * fit)
+        pen.text((x, y), text, "black", font_for(text, size, "regular"), anchor)
 
     foot = page.height - MARGIN
     if number == 1:

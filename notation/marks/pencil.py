@@ -9,11 +9,12 @@ from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import islice, pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import font_source_sans_pro as typeface
 from PIL import Image, ImageChops, ImageDraw, ImageFont
 
+from notation.engraving.fonts import font_files
 from notation.marks.placing import Trace, strokes_of
 from protocol.marks.mark import Kind, Mark
 from protocol.marks.stamps import Point, Stroke, stamps
@@ -25,7 +26,7 @@ MOST_PATCHES = 400  # of one stroke: more than a hand draws, and a bound on a da
 JOINT_RADIANS = 0.2  # a gentler bend leaves no notch that shows
 GRAIN_SIDE, PALEST_GRAIN = 256, 150  # the paper's tooth lets some white through
 _ACCIDENTALS = {"♭": "flat", "♯": "sharp", "♮": "natural"}  # which the typeface lacks
-_FONT = Path(typeface.SourceSansProIt).read_bytes()
+_GREEK_OR_CYRILLIC = re.compile("[\u0370-\u052f]")  # lacking too, but the music's own type has them
 
 
 class Patch(NamedTuple):
@@ -57,7 +58,8 @@ def line_patch(kind: Kind, strokes: Sequence[Sequence[Point]], space: float) -> 
     pen, thick = ImageDraw.Draw(large), max(round(width * scale), 1)
     for stroke in strokes:
         points = [complex((x - left) * scale, (y - top) * scale) for x, y in stroke]
-        points, joints = _with_joints(points, thick)
+        # A stamp is drawn once and kept, so it can afford a round joint at every point.
+        points, joints = (points, points) if kind is Kind.STAMP else _with_joints(points, thick)
         pen.line([(point.real, point.imag) for point in points], 255, thick)
         for joint in joints:
             pen.circle((joint.real, joint.imag), (thick - 1) / 2, 255)
@@ -70,14 +72,14 @@ def stamp_patch(name: str, space: float) -> Patch | None:
     strokes: list[Stroke] = [
         tuple((x * space, y * space) for x, y in stroke) for stroke in stamps().get(name, ())
     ]
-    return line_patch(Kind.PEN, strokes, space) if strokes else None
+    return line_patch(Kind.STAMP, strokes, space) if strokes else None
 
 
 @lru_cache(maxsize=256)
 def text_patch(text: str, space: float) -> Patch:
     """Around the middle of the words."""
     size = max(round(TEXT_SIZE * space), 1)
-    font, runs, sign_width = _font(size), re.split("([♭♯♮])", text), 0.55 * size
+    font, runs, sign_width = font_for(text, size, "italic"), re.split("([♭♯♮])", text), 0.55 * size
     widths = [sign_width if run in _ACCIDENTALS else font.getlength(run) for run in runs]
     picture = Image.new("L", (math.ceil(sum(widths)) + size, math.ceil(1.5 * size)))
     pen, x, middle = ImageDraw.Draw(picture), size / 2, picture.height // 2
@@ -88,6 +90,12 @@ def text_patch(text: str, space: float) -> Patch:
             pen.text((x, middle), run, 255, font, "lm")
         x += width
     return Patch(-picture.width // 2, -middle, _grained(picture))
+
+
+def font_for(text: str, size: int, face: Literal["regular", "italic"]) -> ImageFont.FreeTypeFont:
+    if _GREEK_OR_CYRILLIC.search(text):
+        return _font(font_files()[face], size)
+    return _font(typeface.SourceSansProIt if face == "italic" else typeface.SourceSansPro, size)
 
 
 def _pieces(stroke: Stroke, space: float) -> Iterator[Sequence[Point]]:
@@ -138,6 +146,6 @@ def _grain() -> Image.Image:
     return noise.point([255 - round((255 - PALEST_GRAIN) * (n / 255) ** 2) for n in range(256)])
 
 
-@lru_cache(maxsize=8)
-def _font(size: int) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(io.BytesIO(_FONT), size)
+@lru_cache(maxsize=16)
+def _font(path: str | Path, size: int) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(io.BytesIO(Path(path).read_bytes()), size)

@@ -121,6 +121,9 @@ def test_bad_requests_are_refused_in_words(room):
     ]:
         with pytest.raises(BattutaError, match=cause):
             room.request("POST", *request)
+    for query, cause in [("", "a part"), ("part=2", "0 to 1"), ("part=0&transpose=99", "-36")]:
+        with pytest.raises(BattutaError, match=cause):
+            room.request("GET", f"{path}.pdf?{query}", None, key)
 
 
 def test_a_weeks_work_at_home_merges_and_reaches_even_a_new_conductor(room):

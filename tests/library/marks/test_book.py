@@ -13,9 +13,10 @@ from library.marks.book import EDITION, KEY, LAYER, LEADER, LEADS, Book
 from library.marks.cuts import MADE, PLAYED, kept_cuts
 from library.store import Store
 from protocol.errors import BattutaError
+from protocol.marks.edition import Edition
 from protocol.marks.layer import SECTION, Layer
 from protocol.marks.mark import Kind, Mark, Pin
-from tests.marks import ANN, ANN_KEY, BEN, BEN_KEY, JSON, SCORE, stamp, standing
+from tests.marks import ANN, ANN_KEY, BEN, BEN_KEY, JSON, REVISED, SCORE, damaged, stamp, standing
 
 SHARED, PRIVATE = Layer(SCORE, 0, SECTION), Layer(SCORE, 0, ANN)
 desks, picks = st.integers(0, 2), st.integers(0, 30)
@@ -144,17 +145,19 @@ def test_a_broken_or_newer_file_changes_nothing(new_book):
         assert tablet.layers() == []
 
 
-@given(JSON, st.sampled_from([SHARED.path, PRIVATE.path, "../x"]), st.integers(0, 2))
-def test_any_file_gives_only_our_own_error(three_desks, value, path, where):
-    book = three_desks[0][0]
+EDITIONS = [Edition(REVISED, SCORE, (0,), (0,), ("1",), ("Viola",)).to_plain()]
+LAYERS = {SHARED.path: [stamp().to_plain()], PRIVATE.path: "c2VhbGVk"}
+
+
+@pytest.mark.parametrize("path", LAYERS, ids=["shared", "private"])
+@given(data=st.data())
+def test_any_file_gives_only_our_own_error(three_desks, path, data):
+    book, plain = three_desks[0][0], {"format": 1, "layers": {path: LAYERS[path]}}
     book.adopt(ANN_KEY)
-    plain = [
-        value,
-        {"format": 1, "layers": {path: value}, "editions": []},
-        {"format": 1, "layers": {}, "editions": value},
-    ][where]
+    file = json.dumps(data.draw(damaged(plain | {"editions": EDITIONS}))).encode()
     with contextlib.suppress(BattutaError):
-        assert bundle.merge(book.store, json.dumps(plain).encode()) == 0
+        bundle.merge(book.store, file)
+    assert bundle.merge(book.store, bundle.export(book.store, SCORE)) == 0
 
 
 def backup(book):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from notation.engraving.client import Engraver
 from notation.marks import placing
-from notation.marks.pencil import MOST_PATCHES, patches
+from notation.marks.pencil import MOST_PATCHES, patches, text_patch
 from protocol.marks.layer import EVERY_PART
 from protocol.marks.mark import FARTHEST, MOST_PINS, Kind, Mark, Pin
 from tests.marks import stamp
@@ -100,6 +100,11 @@ def test_words_and_stamps_stay_on_a_page_with_narrower_margins(sheets):
         ((left, top, coverage),) = patches(mark, trace)
         ink = coverage.getbbox()
         assert left + ink[0] >= 0 and top + ink[1] >= 0 and left + ink[2] <= line.width
+
+
+def test_russian_and_greek_words_are_written_in_their_own_letters():
+    pictures = {text_patch(word, 10).coverage.tobytes() for word in ("да", "ну", "αβ", "γδ")}
+    assert len(pictures) == 4
 
 
 anywhere = st.floats(-FARTHEST, FARTHEST)

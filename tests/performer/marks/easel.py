@@ -47,18 +47,23 @@ class Easel(Rig):
 
     def pencilled(self):
         """The rectangle of all pixels that marks have changed, or None."""
-        hidden, pictures = self.tool.hidden, []
-        for self.tool.hidden in (frozenset(NAMES), hidden):
-            self.frame(0)
-            self.until(lambda: self.tool.overlay.current and self.tool.pad.saved)
-            self.stand.redraw()
-            self.frame(0)
-            pictures.append(self.surface.copy())
-        same = pygame.mask.from_threshold(pictures[0], (0, 0, 0), (12, 12, 12, 255), pictures[1])
+        hidden = self.tool.hidden
+        while True:  # until nothing else, such as a clef from the engraver, came in between
+            marked, clean, again = map(self._picture, (hidden, frozenset(NAMES), hidden))
+            if marked.get_buffer().raw == again.get_buffer().raw:
+                break
+        same = pygame.mask.from_threshold(clean, (0, 0, 0), (12, 12, 12, 255), marked)
         same.invert()
-        area = self.stand.view.area
-        found = [rect for rect in same.get_bounding_rects() if area.colliderect(rect)]
+        found = [rect.move(self.stand.view.area.topleft) for rect in same.get_bounding_rects()]
         return found[0].unionall(found) if found else None
+
+    def _picture(self, hidden):
+        self.tool.hidden = hidden
+        self.frame(0)
+        self.until(lambda: self.tool.pad.saved and self.tool.overlay.current)
+        self.stand.redraw()
+        self.frame(0)
+        return self.surface.subsurface(self.stand.view.area).copy()
 
 
 class JoinedEasel(Easel):

@@ -34,8 +34,9 @@ def strike(easel, bar, index):
     easel.draw((x - easel.space, y - easel.space), (x + easel.space, y + easel.space))
 
 
-def is_on(easel, bar, index):
-    return easel.pencilled().center == pytest.approx(easel.note(bar, index), abs=0.3 * easel.space)
+def assert_on(easel, bar, index):
+    middle = easel.pencilled().center
+    assert middle == pytest.approx(easel.note(bar, index), abs=0.3 * easel.space)
 
 
 def test_a_mark_stays_on_its_note_in_any_mode_zoom_and_key_and_next_week(easel, engraver, store):
@@ -50,10 +51,10 @@ def test_a_mark_stays_on_its_note_in_any_mode_zoom_and_key_and_next_week(easel, 
         before = easel.note(0, 2)
         change(*values)
         easel.settle().until(lambda before=before: easel.note(0, 2) != before)
-        assert is_on(easel.settle(), 0, 2)
+        assert_on(easel.settle(), 0, 2)
     with Easel(easel.stand.score_file, engraver, store, part="violin") as next_week:
         next_week.settle().until(lambda: next_week.marks)
-        assert is_on(next_week, 0, 2)
+        assert_on(next_week, 0, 2)
 
 
 def test_each_tool_leaves_its_mark_and_the_eraser_undo_and_redo_act_on_it(easel):

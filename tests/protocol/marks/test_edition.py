@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from protocol.errors import BattutaError
 from protocol.marks.edition import Edition, match_bars, match_parts
-from tests.marks import JSON, REVISED, SCORE
+from tests.marks import REVISED, SCORE, damaged
 
 
 def bar(tune):
@@ -41,9 +41,8 @@ def test_parts_are_matched_by_name_and_respelt_ones_in_order():
     assert match_parts(["Oboe", "Viola"], ["Viola"]) == (None, 0)
 
 
-@given(st.sampled_from(["format", "old", "bars", "parts", "numbers", "names"]), JSON)
-def test_a_damaged_edition_gives_only_our_own_error(field, value):
-    plain = Edition(SCORE, REVISED, (0,), (0,), ("1",), ("Viola",)).to_plain()
+@given(damaged(Edition(SCORE, REVISED, (0,), (0,), ("1",), ("Viola",)).to_plain()))
+def test_a_damaged_edition_gives_only_our_own_error(plain):
     with contextlib.suppress(BattutaError):
-        edition = Edition.from_plain({**plain, field: value})
+        edition = Edition.from_plain(plain)
         assert Edition.from_plain(edition.to_plain()) == edition

@@ -7,13 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from protocol.errors import BattutaError
+from protocol.marks.edition import Edition
 from protocol.marks.exchange import Answer, Ask, batch
 from protocol.marks.key import ALPHABET, new_key, player_id, tidy_key
 from protocol.marks.layer import Layer, section_name
 from protocol.marks.mark import LONGEST_TEXT, MOST_PINS, Kind, Mark, Pin
 from protocol.marks.stamps import stamps
 from protocol.marks.strokes import distance_to, smoothed
-from tests.marks import ANN, BEN, JSON, SCORE, stamp
+from tests.marks import ANN, BEN, REVISED, SCORE, damaged, stamp
 
 copies = st.builds(
     lambda bar, erasures: Mark("a", Kind.PEN, (Pin(bar, 0, 0, 0),), erasures=erasures),
@@ -41,10 +42,10 @@ def test_a_mark_survives_json():
     assert Mark.from_plain(json.loads(json.dumps(mark.to_plain()))) == mark
 
 
-@given(st.sampled_from(sorted(stamp().to_plain())), JSON)
-def test_a_damaged_mark_is_refused_or_is_one_that_can_be_stored(field, value):
+@given(damaged(stamp().toggled("ann").to_plain()))
+def test_a_damaged_mark_is_refused_or_is_one_that_can_be_stored(plain):
     with contextlib.suppress(BattutaError):
-        mark = Mark.from_plain({**stamp().to_plain(), field: value})
+        mark = Mark.from_plain(plain)
         assert Mark.from_plain(json.loads(json.dumps(mark.to_plain(), allow_nan=False))) == mark
 
 
@@ -64,12 +65,24 @@ def test_marks_past_the_limits_or_from_the_future_are_refused(fault):
         Mark.from_plain({**stamp().to_plain(), **fault})
 
 
-@given(st.sampled_from(["format", "parts", "since", "marks", "owns", "editions"]), JSON)
-def test_a_damaged_message_gives_only_our_own_error(field, value):
-    for message in (Ask((0,)), Answer("", True, {}, frozenset())):
-        damaged = json.dumps({**json.loads(message.encode()), field: value}).encode()
-        with contextlib.suppress(BattutaError):
-            assert type(message).decode(damaged, SCORE, ANN).encode()
+MARKS = {Layer(SCORE, 0, ANN): [stamp().toggled("ann")]}
+EDITION = Edition(REVISED, SCORE, (0, None), (0,), ("1", "2"), ("Viola",))
+
+
+@pytest.mark.parametrize(
+    "message", [Ask((0,), "", MARKS), Answer("", True, MARKS, frozenset(MARKS), (EDITION,), ("a",))]
+)
+@given(data=st.data())
+def test_a_damaged_message_gives_only_our_own_error(message, data):
+    encoded = json.dumps(data.draw(damaged(json.loads(message.encode())))).encode()
+    with contextlib.suppress(BattutaError):
+        assert type(message).decode(encoded, SCORE, ANN).encode()
+
+
+@given(st.text())
+def test_any_typed_key_is_refused_or_has_one_spelling(typed):
+    with contextlib.suppress(BattutaError):
+        assert tidy_key(tidy_key(typed)) == tidy_key(typed)
 
 
 def test_a_message_cannot_name_another_players_layer():
