@@ -5,7 +5,7 @@ import secrets
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, Self
 
 from filelock import FileLock, Timeout
@@ -18,6 +18,7 @@ from protocol.errors import BattutaError
 from protocol.keys import Signer
 from protocol.piece import Order
 from protocol.state import State
+from protocol.transport import Leg
 
 KIND = "rehearsal"
 RESUME_SECONDS = 600.0
@@ -105,6 +106,7 @@ class Memory:
             "given": self._given,
             "scores": self._scores(),
             "orders": [asdict(entry.piece.order) for entry in conductor.programme],
+            "openings": [asdict(entry.opening) for entry in conductor.programme],
             "index": conductor.index,
             "state": conductor.state.to_plain(),
             "clock_offset": conductor.clock_offset,
@@ -126,6 +128,8 @@ class Memory:
                 conductor.replace(index, Catalogue(self._store).stored(name))
         for index, order in enumerate(record["orders"]):
             conductor.rehearsal.set_order(index, Order.from_plain(order))
+            opening = Leg(**record["openings"][index])
+            conductor.programme[index] = replace(conductor.programme[index], opening=opening)
         if conductor.programme:
             then = record["local_time"] + record["clock_offset"]
             conductor.clock_offset = then + elapsed - clock.now()

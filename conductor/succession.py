@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from conductor.node import Conductor
-from notation.reading.score import read_score
+from library.catalogue import Catalogue
 from protocol import keys, wire
 from protocol.errors import BattutaError
 from protocol.piece import Order
@@ -65,7 +65,7 @@ class Succession:
         conductor, recall = self._conductor, testimony.recall
         with suppress(BattutaError, ValueError, TypeError, LookupError, OverflowError):
             if not conductor.score(recall.score):  # a machine that was a stand has fetched it
-                conductor.add(read_score(conductor.store.file(recall.score)))
+                conductor.add(Catalogue(conductor.store).stored(recall.score))
             index = [entry.piece.score for entry in conductor.programme].index(recall.score)
             conductor.rehearsal.set_order(index, Order.from_plain(json.loads(recall.order)))
             if conductor.rehearsal.resume(index, State.from_plain(testimony.packet.state)):
