@@ -128,7 +128,7 @@ def restless(folder: Path, path: Path, part: int, changes: int) -> None:
             show(f"piece {rng.choice('12')}")
             sizes.append(megabytes(psutil.Process()))
         peaks = ", ".join(f"{max(third):.0f}" for third in np.array_split(sizes, 3))
-        print(f"memory over {changes} changes, by thirds {peaks} MB  (target: level, under 300)")
+        print(f"memory over {changes} changes, by thirds {peaks} MB  (target: under 300)")
 
         wishes.set_mode(Mode.VERTICAL)
         wishes.set_zoom(2.0)
@@ -152,7 +152,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("score", nargs="?", default="corpus:beethoven/opus18no1/movement1")
     parser.add_argument("part", nargs="?", default="1")
-    parser.add_argument("--changes", type=int, default=12, help="of zoom, mode and piece")
+    parser.add_argument("--changes", type=int, default=12, help="90 show where memory levels off")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)

@@ -79,7 +79,7 @@ def _parts(stand: "Stand") -> list[Action]:
 def _viewing(stand: "Stand") -> list[Action]:
     wishes, camera = stand.preferences, stand.desk.camera
     switch = partial(Action, group="View")
-    written = "Repeats as written while stopped"
+    written = "Repeat signs when stopped"
     return [
         Action("mode", "Vertical, horizontal or page", partial(_next_mode, stand), "m"),
         Action("zoom in", "Larger", partial(menu.zoom, stand, ZOOM_STEP), "+|="),

@@ -179,6 +179,8 @@ def _draw_title(ui: Ui, stand: "Stand", place: Rect) -> None:
 def _draw_entry(ui: Ui, count: RestCount, place: Rect) -> None:
     """While the part rests and the music moves, the way to the entry takes the title's place."""
     words = "Entry next bar" if count.left == 1 else f"Entry in {count.left} bars"
+    if ui.width(words, 20, True) > place.w:
+        words = f"{count.left} bar" + "s" * (count.left > 1)
     if count.warning:
         width = min(ui.width(words, 20, True) + ui.px(32), place.w + ui.px(12))
         ui.box(place.inflate(width - place.w, -ui.px(14)), ui.theme.warn, 20)

@@ -14,7 +14,7 @@ from protocol.transport import Position
 
 WARNING_BARS = 2
 BAR_MARGIN = 1.6  # staff spaces above and below the staves
-PINNED_SPACES = 8  # about the width of a clef and key: they are those of the bar beyond it
+SIGNATURE_SPACES = 8  # about the width of a clef and key
 BAR_TINT, DARK_BAR_TINT, ENTRY_TINT, CURSOR_TINT = 0.11, 0.17, 0.26, 0.6
 
 
@@ -91,7 +91,7 @@ def pinned(view: View, folio: Folio) -> tuple[Picture, Rect] | None:
     if not (view.layout.endless and view.lines and view.offset >= 1):
         return None
     first = view.lines[0]
-    edge = view.area.x + PINNED_SPACES * view.staff_space
+    edge = view.area.x + SIGNATURE_SPACES * view.staff_space  # those of the bar beyond it are shown
     boxes = (b for p in view.lines for b in p.line.bars if p.rect.x + b.right > edge)
     picture = folio.signature(next(boxes, first.line.bars[0]))
     if not picture:
@@ -126,7 +126,9 @@ def draw_rest_count(ui: Ui, view: View) -> None:
     size = max(14.0, 2 * view.staff_space / ui.theme.scale)
     pill = Rect(0, 0, ui.width(label, size, True) + ui.px(size), ui.px(size * 1.35))
     staves = placed.around(box)
-    pill.midtop = (staves.centerx, staves.bottom - round(view.staff_space / 2))
+    headed = box is placed.line.bars[0] and not (view.layout.endless and placed.index)
+    aside = round(headed * SIGNATURE_SPACES * view.staff_space / 2)  # of the clef and key
+    pill.midtop = (staves.centerx + aside, staves.bottom - round(view.staff_space / 2))
     ui.box(pill.clamp(view.area), ui.theme.warn if count.warning else ui.theme.accent, size)
     ui.text(label, pill.clamp(view.area), size, ui.theme.on_accent, True, "centre")
 
