@@ -2,8 +2,8 @@
 
     python -m benchmarks.marks [--only frames|browser|section] [--seconds N]
 
-Frames are a whole stand's, in CPU time, beside the same stand with clean paper. The section's
-datagrams cross a simulated hall's Wi-Fi; its HTTP is not delayed.
+Frames are a whole stand's, in CPU time, beside the same stand with clean paper. Chromium's are by
+the wall clock. The section's datagrams cross a simulated hall's Wi-Fi; its HTTP is not delayed.
 """
 
 import argparse

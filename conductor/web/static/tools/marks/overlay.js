@@ -5,6 +5,8 @@ import { distanceTo, picture, strokesOf } from "./ink.js";
 import { isErased } from "./pad.js";
 import { traces } from "./placing.js";
 
+const SLICE_MS = 1;
+
 export class Overlay {
   #groups = new Map(); // by a line's index: {line, group, drawn: Map of entry to {pictures, strokes}}
   #byBar = new Map();
@@ -56,7 +58,11 @@ export class Overlay {
     });
   }
 
-  #fill({ line, group, drawn }) {
+  /** A crowded line is drawn a little at a time, between frames. */
+  #fill(shown) {
+    const { line, group, drawn } = shown;
+    const deadline = performance.now() + SLICE_MS;
+    clearTimeout(shown.rest);
     const bars = line.bars.flatMap(({ written, count }) => Array.from({ length: count }, (_, i) => written + i));
     const wanted = new Set(bars.flatMap((bar) => this.#byBar.get(bar) ?? []));
     for (const [entry, { pictures }] of drawn) {
@@ -65,8 +71,13 @@ export class Overlay {
       drawn.delete(entry);
     }
     for (const entry of wanted) {
-      if (!drawn.has(entry)) drawn.set(entry, this.#draw(entry, line, group));
+      const fresh = !drawn.has(entry);
+      if (fresh) drawn.set(entry, this.#draw(entry, line, group));
       drawn.get(entry).pictures.forEach((each) => each.classList.toggle("unsaved", !entry.saved));
+      if (fresh && performance.now() > deadline) {
+        shown.rest = setTimeout(() => group.isConnected && this.#fill(shown));
+        return;
+      }
     }
   }
 
