@@ -56,6 +56,10 @@ class Material(NamedTuple):
         return Part(heard, whole.timeline)
 
 
+def warm_up(home: Path) -> None:
+    """To be asked for this, a process must start and import all the rest."""
+
+
 def graded(home: Path, name: str, rubric: Rubric | None = None) -> tuple[Take, Report] | None:
     """A take's grades, made now if it has none or none by this rubric. None if it holds no note.
 

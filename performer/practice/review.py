@@ -65,6 +65,10 @@ class Review:
         self._helper = Helper(stand)
         stand.on_close(self._helper.close)
 
+    def prepare(self) -> None:
+        """So that the first grades come as soon as later ones."""
+        self._helper.run(jobs.warm_up, done=lambda _: None)
+
     def add(self, take: Take) -> None:
         """Grade a take that has just been played."""
 

@@ -55,6 +55,7 @@ class Session(Tool):
     def listen(self, on: bool) -> None:
         if on:
             self.ear.open(self)
+            self.review.prepare()
         else:
             self.leading.switch(False)
             self.taking.tick(clock.now(), allowed=False)
@@ -80,16 +81,18 @@ class Session(Tool):
         self.stand.open(SettingsSheet(self.choices, calibrate, self.review.regrade))
 
     def tick(self, now: float) -> None:
-        replaying = self.review.replay is not None
-        self.ear.tick(now, placed=not replaying)
+        # What the stand itself sounds is not the player.
+        calibrating = any(isinstance(screen, Calibration) for screen in self.stand.screens)
+        sounding = self.review.replay is not None or calibrating
+        self.ear.tick(now, placed=not sounding)
         self.review.tick(now)
-        if replaying:
+        if sounding:
             self.leading.pause()
         elif self.listening:
             self._notice_the_baton()
             self._notice_a_start(now)
             self.leading.tick(now)
-        self.taking.tick(now, allowed=self.listening and not replaying)
+        self.taking.tick(now, allowed=self.listening and not sounding)
         self._update_looks(now)
 
     def pulse(self) -> object:
@@ -206,5 +209,6 @@ class Session(Tool):
         if self._running and not was and (moment := self.stand.moment):
             self.review.dismiss()
             self.ear.heard.clear()
-            if self.ear.tape and not self.leading.wanted:
+            leads = self.leading.wanted and self.stand.feed.status.may_cue
+            if self.ear.tape and not leads:
                 self.ear.tape.rewind(now + moment.transport.legs[-1].time - moment.time)

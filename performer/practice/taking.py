@@ -17,7 +17,7 @@ from performer.stand.actions import running
 from performer.stand.stand import Stand
 from protocol.piece import Piece
 
-TAIL_SECONDS = 0.3  # after the music stops, for a last note that is late
+TAIL_SECONDS = 0.25  # after the music stops, for a last note that is late
 BREAK_SECONDS = 4.0  # a player who leads and is silent this long has finished
 HEAD_SECONDS = 0.1  # of its first note that a take may lack, as when a loop comes round
 
@@ -60,7 +60,8 @@ class Taking:
             return
         if running(self._stand) or self._leading.active:
             self._ran = now
-        if not allowed or ear.trouble or now - self._ran > TAIL_SECONDS + max(listener.latency, 0):
+        heard_to = latest.time if (latest := listener.latest) else now  # however late it hears
+        if not allowed or ear.trouble or heard_to - self._ran > TAIL_SECONDS:
             if passage:
                 with self._lock:
                     self._passage = None

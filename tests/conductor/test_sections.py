@@ -19,7 +19,7 @@ NUMBERS = st.none() | st.integers(-2, 6) | st.integers() | st.floats() | st.text
 @pytest.fixture(scope="module")
 def score(tmp_path_factory):
     path = tmp_path_factory.mktemp("duo") / "duo.xml"
-    return read_score(write_score(path, parts={"<b>Violin": BARS, "Viola": BARS}))
+    return read_score(write_score(path, parts={"<img src=x>Violin": BARS, "Viola": BARS}))
 
 
 def summary(piece, part, bars):
@@ -68,6 +68,6 @@ def test_the_podium_shows_the_sections_goes_to_a_bar_and_sets_the_a(hall, score)
         stand.evaluate("json => battuta.page.json('/sections', { json })", shared)
     touch(podium, "Menu", "Tuning and timing", "A for all: more", "A for all: more")
     until(lambda: hall.conductor.state.notices.get("a4") == 441)
-    sees(podium, "document.body.innerText.includes('<b>Violin: 35 cents flat')")
+    sees(podium, "document.body.innerText.includes('<img src=x>Violin: 35 cents flat')")
     podium.get_by_text("Viola: rushes by 110 ms").tap()
     until(lambda: hall.position().bar.number == "3")

@@ -8,6 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from library.progress import Attempt, lessons_passed
+from performer.listening.grades import inert
 from performer.practice.course.lessons import LESSONS
 
 RECENT = 5  # attempts
@@ -65,10 +66,10 @@ def as_csv(histories: dict[str, list[Attempt]]) -> str:
     for name, history in histories.items():
         rows.writerows(
             (
-                _inert(name),
+                inert(name),
                 date(attempt.when, "%Y-%m-%d %H:%M"),
                 attempt.lesson or "",
-                _inert(attempt.exercise),
+                inert(attempt.exercise),
                 f"{attempt.tempo:g}",
                 attempt.pitch,
                 attempt.rhythm,
@@ -77,8 +78,3 @@ def as_csv(histories: dict[str, list[Attempt]]) -> str:
             for attempt in history
         )
     return text.getvalue()
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet must not run a name or a title as a formula."""
-    return f"'{text}" if text.lstrip().startswith((*"=+-@",)) else text

@@ -138,20 +138,26 @@ def hear(reader, pitch, quarter, start=0.0):
     return start + 0.3
 
 
-def part(tmp_path, line, transpose=0, **options):
+def part(tmp_path, line, shown=0, **options):
     score = read_score(write_score(tmp_path / "part.xml", line, **options))
-    return part_of(score, 0, score.piece(), transpose)
+    return part_of(score, 0, score.piece(), shown)
 
 
 def test_a_note_is_named_as_the_player_reads_it(tmp_path):
-    reader = Reader(part(tmp_path, "F#4 Bb4 C#5 C#5", transpose=0))
+    reader = Reader(part(tmp_path, "F#4 Bb4 C#5 C#5"))
     assert reader.reading(hear(reader, 66, 0.5)).name == "F♯4"
     assert reader.reading(hear(reader, 70, 1.5, 1)).name == "B♭4"
     assert reader.reading(2.0) is None
 
 
+def test_a_clarinet_is_told_its_written_note_unless_it_reads_at_concert_pitch(tmp_path):
+    reader = Reader(part(tmp_path, "D5:4", transpose=-2))
+    now = hear(reader, 72, 0.5)
+    assert (reader.reading(now).name, reader.reading(now, concert=True).name) == ("D5", "C5")
+
+
 def test_a_transposed_part_is_respelt(tmp_path):
-    notes = part(tmp_path, "Eb4 B4 F#4 C4", transpose=2).notes
+    notes = part(tmp_path, "Eb4 B4 F#4 C4", shown=2).notes
     spelt = [(n.step, n.alter, n.octave, n.midi) for n in notes]
     assert spelt == [("F", 0, 4, 65), ("C", 1, 5, 73), ("G", 1, 4, 68), ("D", 0, 4, 62)]
 
