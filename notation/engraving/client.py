@@ -115,7 +115,7 @@ class Engraver:
 
     def _next_task(self, worker: Worker) -> Callable[[Worker], None] | None:
         needs = [(need, music) for music in self._open.values() if (need := music.need)]
-        most = min(needs, key=lambda pair: _rank(*pair, worker), default=None)
+        most = min(needs, key=lambda pair: _rank(worker, *pair), default=None)
         if self._errands and (most is None or most[0].urgency > Urgency.ASKED):
             return partial(_run_errand, *self._errands.popleft())
         if most is None:
@@ -172,7 +172,7 @@ class Engraver:
             return worker.call(job, music.order, *arguments)
 
 
-def _rank(need: Need, music: Engraving, worker: Worker) -> tuple[Urgency, bool, Urgency]:
+def _rank(worker: Worker, need: Need, music: Engraving) -> tuple[Urgency, bool, Urgency]:
     """In a crowd a worker keeps to its own engravings: another would have to read the part anew."""
     return max(need.urgency, Urgency.NEAR), music.planner not in (None, worker), need.urgency
 
