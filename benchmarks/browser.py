@@ -12,6 +12,7 @@ import os
 import random
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -125,6 +126,15 @@ def measure_page(nodes, conductor, port, scale):
     report("pygame, headless (peer)", [row for row in peer.rows() if row["visible"]], conductor)
 
 
+def end(conductor):
+    """With its engravers, which may still be writing the rest of the symphony to its folder."""
+    engravers = psutil.Process(conductor.pid).children()
+    conductor.kill()
+    for engraver in engravers:
+        with suppress(psutil.NoSuchProcess):
+            engraver.kill()
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("score", nargs="?", help="default: a generated movement")
@@ -132,7 +142,7 @@ def main():
     parser.add_argument("--only", choices=["crowd", "page"])
     args = parser.parse_args()
     os.environ["BATTUTA_INTERFACE"] = "127.0.0.1"
-    with tempfile.TemporaryDirectory() as folder, Nodes(folder) as nodes:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, Nodes(folder) as nodes:
         score = args.score or symphony(Path(folder, "symphony.musicxml"))
 
         def conduct(name):
@@ -144,9 +154,11 @@ def main():
         if args.only != "page":
             conductor, port = conduct("Crowd")
             measure_crowd(conductor, port, Store(nodes.folder / "conductor"))
-            conductor.kill()  # its engravers still have the rest of the symphony to do
+            end(conductor)
         if args.only != "crowd" and find_chromium():
-            measure_page(nodes, *conduct("Page"), args.scale)
+            conductor, port = conduct("Page")
+            measure_page(nodes, conductor, port, args.scale)
+            end(conductor)
         elif args.only != "crowd":
             print("The real page is not measured: there is no Chromium on the PATH.")
 

@@ -95,15 +95,12 @@ class Press:
                 raise web.HTTPConflict(text="That engraving is out of date.")
             lines = (await _shared(music.laid_out())).lines
             if kind == "lines":
-                draw, exists = music.drawn, index < len(lines)
+                exists = index < len(lines)
             else:
-                boxes = (box for line in lines for box in line.bars)
-                draw, exists = (
-                    music.signed,
-                    view.endless and any(b.signature == index for b in boxes),
-                )
+                exists = view.endless and index in (b.signature for ln in lines for b in ln.bars)
             if not exists:
                 raise web.HTTPNotFound(text="There is no such picture.")
+            draw = music.drawn if kind == "lines" else music.signed
             return await self._answers.get(name, lambda: _shared(draw(index)))
 
         png = self._answers.ready(name) or await self._in_turn(request, make)

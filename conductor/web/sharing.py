@@ -13,7 +13,7 @@ from notation.engraving.client import Engraving
 
 MOST_ANSWER_BYTES = 32 << 20
 MOST_WAITING, MOST_WAITING_A_CLIENT = 2000, 24  # requests; a screen shows a dozen lines at most
-LONGEST_DEFERRAL_SECONDS = 8.0
+LONGEST_DEFERRAL_SECONDS = 12.0  # about as long as a laptop takes over an orchestra
 CLAIMS_A_CLIENT = 5  # what it shows, what it is changing to, the next pieces, and one to spare
 NEW_CLAIMS_A_SECOND = 3
 MOST_CLIENTS = 1000

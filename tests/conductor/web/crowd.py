@@ -18,7 +18,7 @@ from protocol.keys import podium_token
 from tests.conductor.web.client import client
 
 # What is left for the music on three sizes of iPad and an Android tablet, upright.
-SCREENS = [(810, 958), (820, 1058), (820, 1058), (1024, 1244), (800, 1100)]
+SCREENS = [(790, 958), (800, 1058), (800, 1058), (1004, 1244), (780, 1100)]
 STRING_PARTS = 5  # the last ones, which fill the desks that are left
 CONNECTIONS = 6  # a browser's, to one host
 RETRY_SECONDS, CUE_SECONDS = 0.7, 0.5

@@ -20,6 +20,6 @@ export function keepAwake() {
   document.addEventListener("visibilitychange", () => document.hidden || play());
 
   const plea = h("div.toast.plea", "Touch the screen once, so that it stays on");
-  byId("toasts").before(plea);
+  byId("signs").after(plea); // above the buttons, so that none moves when it goes
   for (const event of ["playing", "click", "keydown"]) addEventListener(event, () => plea.remove(), true);
 }

@@ -50,7 +50,9 @@ export function watchGestures(element, on) {
   element.addEventListener("pointercancel", lift);
 
   // Otherwise Chrome starts an unseen fling of its own, and spends the next tap on ending it.
-  element.addEventListener("touchmove", (event) => event.preventDefault(), { passive: false });
+  // On the window, because on the element Chrome does not always wait for the answer.
+  const claim = (event) => event.target === element && event.preventDefault();
+  addEventListener("touchmove", claim, { passive: false });
 
   const wheel = ({ deltaX, deltaY }) => on.ignored() || on.drag(-deltaX - deltaY, -deltaY);
   element.addEventListener("wheel", wheel, { passive: true });
