@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 from protocol.piece import Piece
 from protocol.transport import Position, Transport
+from protocol.wire import Address
 
 
 class Contact(Enum):
@@ -73,8 +74,8 @@ class Feed(Protocol):
     def choose(self, offer: str = "", code: str = "") -> None:
         """Join an offer by its id, or answer `NEEDS_CODE` with a code."""
 
-    def look_around(self) -> None:
-        """For a few seconds, offer other rehearsals in the status even while in step."""
+    def look_around(self, at: Address | None = None) -> None:
+        """For a few seconds, offer other rehearsals even while in step. Try `at` too."""
 
     def report(self, *, part: str, ready: bool) -> None:
         """Say which part is on this stand and whether it is drawn, for the roster."""

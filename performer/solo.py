@@ -9,6 +9,7 @@ from machine import clock
 from performer.feed import Contact, Moment, Status
 from protocol.piece import Piece
 from protocol.rehearsal import Playable, Rehearsal, prepared
+from protocol.wire import Address
 
 LEAD_SECONDS = 0.1  # sound is made a little ahead, and must turn with the picture
 
@@ -56,7 +57,7 @@ class Solo:
     def choose(self, offer: str = "", code: str = "") -> None:
         """Alone, there is nothing to choose."""
 
-    def look_around(self) -> None:
+    def look_around(self, at: Address | None = None) -> None:
         """Alone, we stay off the network."""
 
     def report(self, *, part: str, ready: bool) -> None:

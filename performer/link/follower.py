@@ -22,7 +22,7 @@ COMPLAINT_SECONDS = 5.0
 LOOKING_SECONDS = 3.0
 SEARCH_ADVICE = (
     "Check that this tablet is on the conductor's Wi-Fi and that `battuta conduct` is running. "
-    "If so, give its address with --conductor HOST:PORT, or run `battuta doctor`."
+    "If so, type its address (or give --conductor HOST:PORT), or run `battuta doctor`."
 )
 REFUSALS = {"code": "That is not the code.", "wait": "Too many wrong codes. Wait a minute."}
 

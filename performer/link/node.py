@@ -120,8 +120,11 @@ class Link:
             self._send(self._follower.choose(offer, code, clock.now()))
         self._wake()
 
-    def look_around(self) -> None:
+    def look_around(self, at: Address | None = None) -> None:
         self._follower.look_around(clock.now())
+        if at:
+            self._follower.wishes.address = at
+            self._found(at)
 
     def report(self, *, part: str, ready: bool) -> None:
         self._follower.wishes.part, self._follower.wishes.ready = part, ready

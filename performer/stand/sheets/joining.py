@@ -1,11 +1,15 @@
 """Joining a rehearsal, and how the link to it is doing."""
 
 from functools import partial
+from ipaddress import IPv4Address
 from typing import TYPE_CHECKING
 
 from performer.feed import Contact
 from performer.stand.kit import DIGITS, Entry, Row, Screen, Scroll, Ui, take_top
 from performer.stand.kit.text import sentence
+from protocol.cues import whole
+from protocol.errors import BattutaError
+from protocol.wire import DEFAULT_PORT
 
 if TYPE_CHECKING:
     from performer.stand.stand import Stand
@@ -15,6 +19,7 @@ STATES = {
     Contact.ON_ITS_OWN: "This stand is on its own. It keeps the last tempo, and rejoins by itself.",
 }
 REFRESH_SECONDS = 1.0
+ADDRESS_KEYS = ("1 2 3 ⌫", "4 5 6 :", "7 8 9 .", "0")
 
 
 def code_entry(stand: "Stand") -> Entry:
@@ -22,6 +27,21 @@ def code_entry(stand: "Stand") -> Entry:
     hint = status.advice or "Ask the conductor for it."
     title = f"Code for {status.rehearsal}" if status.rehearsal else "Code"
     return Entry(title, lambda code: stand.feed.choose(code=code), DIGITS, hint)
+
+
+def address_entry(stand: "Stand") -> Entry:
+    """For a network that blocks zeroconf. Numbers only: looking a name up could take seconds."""
+
+    def look(typed: str) -> None:
+        host, _, port = typed.removeprefix("http://").partition("/")[0].partition(":")
+        try:
+            host = str(IPv4Address(host))
+        except ValueError:
+            raise BattutaError("an address is four numbers, such as 192.168.1.20") from None
+        stand.feed.look_around((host, whole(port, "a port", 1, 65535) if port else DEFAULT_PORT))
+
+    hint = "It is in the link that the conductor shows."
+    return Entry("The conductor's address", look, ADDRESS_KEYS, hint)
 
 
 def joining_rows(stand: "Stand") -> list[Row]:
@@ -32,6 +52,8 @@ def joining_rows(stand: "Stand") -> list[Row]:
     ]
     if status.contact is Contact.NEEDS_CODE:
         rows.insert(0, Row("Type the code…", lambda: stand.open(code_entry(stand))))
+    if status.contact in (Contact.SEARCHING, Contact.ON_ITS_OWN):
+        rows.append(Row("Type its address…", lambda: stand.open(address_entry(stand))))
     return rows
 
 

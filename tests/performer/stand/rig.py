@@ -58,8 +58,8 @@ class HandFeed:
     def choose(self, offer="", code=""):
         self.chosen.append(offer or code)
 
-    def look_around(self):
-        pass
+    def look_around(self, at=None):
+        self.chosen += [at] if at else []
 
     def report(self, *, part, ready):
         self.reports.append((part, ready))

@@ -32,6 +32,14 @@ def test_with_no_conductor_it_says_so_and_what_to_try(stand):
     assert opened
 
 
+def test_where_zeroconf_is_blocked_the_address_is_typed(stand):
+    rig = waiting(stand, Status(Contact.SEARCHING))
+    rig.press("Type its address…", *"10.2.3", "OK")
+    assert rig.shows("An address is four numbers")
+    rig.press(*".4", "OK", "Type its address…", *"10.2.3.4:56", "OK")
+    assert rig.feed.chosen == [("10.2.3.4", 4747), ("10.2.3.4", 56)]
+
+
 def test_a_rehearsal_is_picked_by_name(stand):
     offers = (Offer("a", "Strings (10.0.0.2)"), Offer("b", "Strings (10.0.0.3)"))
     rig = waiting(stand, Status(Contact.CHOOSING, offers=offers))
