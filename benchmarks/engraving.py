@@ -17,6 +17,7 @@ import psutil
 
 from library.sources import open_score
 from machine.clock import now
+from notation.reading import container
 from tests.scores import write_score
 
 LINES = """
@@ -52,6 +53,14 @@ def seconds_to_answer(home: Path, code: str, *arguments: object) -> float:
         return now() - started
 
 
+def as_utf8(path: Path, copy: Path) -> Path:
+    """verovio refuses UTF-16, so it is given the score unpacked and decoded, free of charge."""
+    opener = container.unpacked(path.read_bytes())
+    xml = b"".join(container.xml_chunks(opener, container.encodings(opener)[0]))
+    copy.write_bytes(xml.lstrip())
+    return copy
+
+
 def stand_megabytes(home: Path, path: Path, part: int) -> tuple[float, float]:
     """The peak resident memory of a playing stand with its workers, and of the workers alone."""
     command = [sys.executable, "-m", "battuta", "play", str(path), "--part", str(part + 1)]
@@ -84,7 +93,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         home = Path(scratch) / "home"
         cold, cached = (seconds_to_answer(home, LINES, score.path, part.index, 1) for _ in "12")
-        peer = seconds_to_answer(home, VEROVIO, score.path)
+        peer = seconds_to_answer(home, VEROVIO, as_utf8(score.path, Path(scratch) / "whole.xml"))
         sooner = f"{peer / cold:.1f} times sooner (target: 5, on a symphony's movement)"
         print(f"verovio loads the whole score  {peer:6.2f} s")
         print(f"first line, cold               {cold:6.2f} s  {sooner}")
