@@ -15,9 +15,11 @@ from performer.listening.units import Floats, Number
 from protocol.errors import BattutaError
 from protocol.timeline import Timeline
 
-MOST_BYTES = 16_000_000  # a row every 25 ms for four hours
+MOST_BYTES, MOST_LINES = 16_000_000, 200_000  # a row every 100 ms for five hours
+LONGEST_LINE = 2000
 LARGEST = 1e7  # seconds or quarters
 SEPARATORS = ",;\t| "
+REMARK = re.compile(r"```|#(?!N/A|[A-Z/0]+[!?]|##+$)")  # but not a spreadsheet's #VALUE!
 
 
 class Beats:
@@ -78,12 +80,17 @@ def read_beats(path: Path) -> Beats:
 
 def parse_beats(content: bytes) -> Beats:
     """A table of `time,quarter` as any editor or spreadsheet saves it."""
-    rows = sorted(_rows(decode(content).rstrip("\x1a\0").splitlines()))
+    lines = decode(content).rstrip("\x1a\0").splitlines()
+    if len(lines) > MOST_LINES or max(map(len, lines), default=0) > LONGEST_LINE:
+        raise BattutaError(
+            f"a table of beats may have {MOST_LINES:,} lines of {LONGEST_LINE:,} letters at most"
+        )
+    rows = sorted(_rows(lines))
     for (_, before, _), (_, quarter, line) in pairwise(rows):
         if quarter < before:
             raise BattutaError(
                 f"line {line}: the quarter goes back from {before:g} to {quarter:g}: "
-                "count on through repeats, in the order played"
+                "count on through repeats, and write thousands with no separator"
             )
     return Beats([row[0] for row in rows], [row[1] for row in rows])
 
@@ -94,7 +101,10 @@ def _rows(lines: list[str]) -> Iterator[tuple[float, float, int]]:
     width = len(_cells(lines[start], separator))
     for number, line in enumerate(lines[start:], start + 1):
         cells = _cells(line, separator)
-        if not any(cells) or cells[0].startswith("#") or _named(cells):
+        units = number == start + 2 and not re.search(r"[\d#]", line)
+        if not any(cells) or units or REMARK.match(cells[0]):
+            continue
+        if "quarter" in line.lower() and _named(cells):  # the header, perhaps again
             continue
         if separator == "," and any(cell.isdigit() for cell in cells[width:]):
             raise BattutaError(

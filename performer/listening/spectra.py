@@ -62,7 +62,7 @@ class Resampler:
         rows = runs_of(held, self._span, self._hop)
         self._kept = held[len(rows) * self._hop :]
         groups = rows.take(self._inputs, axis=1).swapaxes(0, 1) @ self._matrices
-        return groups.swapaxes(0, 1).ravel()
+        return np.ravel(groups.swapaxes(0, 1))
 
 
 class Spectra(NamedTuple):

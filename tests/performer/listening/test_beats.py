@@ -19,6 +19,7 @@ CLEAN = "time,quarter\n0.5,0\n1.25,1\n2,2.5\n"
         b'sep=,\n"Time (s)","Quarters"\n"0,5","0"\n"1,25","1"\n"2","2,5"\n',
         b"bar\tquarter\ttime\n1\t0\t0.5\n1\t2.5\t2\n1\t1\t1.25\n",
         b"# time quarter\n 0.5   0\n1.25 1\n# a remark\n2e0 2.5\n",
+        b"```\ntime,quarter\ns,-\n0.5,0\n1.25,1\n2,2.5\n```",
         b"0.5, 0\n1.25, 1\n2, 2.5",
         b"0,5;0\n1,25;1\n2;2,5",
         b"0,5 0\n1,25 1\n2 2,5",
@@ -36,6 +37,7 @@ def test_a_table_reads_the_same_however_it_was_saved(content):
         ("time,quarter\n1,0\n", "two beats"),
         ("time,quarter\n1,0\n2,nan\n", "line 3"),
         ("time,quarter\n1,0\nsoon,1\n", "line 3: 'soon,1'"),
+        ("time,quarter\n#VALUE!,0\n1,1\n2,2\n", "line 2: '#VALUE!,0'"),
         ("time,quarter\n1,4\n2,0\n", "line 3: the quarter goes back"),
         ("time,quarter\n0,5,0\n1,25,1\n", "line 2: more cells than"),
         (CLEAN + "\n" * 1000, "at most"),
@@ -46,6 +48,12 @@ def test_a_bad_table_is_refused_with_its_name_and_the_cause(tmp_path, monkeypatc
     (tmp_path / "beats.csv").write_text(text)
     with pytest.raises(BattutaError, match=f"beats.csv: .*{cause}"):
         read_beats(tmp_path / "beats.csv")
+
+
+@pytest.mark.parametrize("filler", [b",", b"\n"])
+def test_an_endless_line_or_endless_lines_are_refused_unread(filler):
+    with pytest.raises(BattutaError, match="200,000 lines of 2,000 letters at most"):
+        parse_beats(CLEAN.encode() + filler * 300_000)
 
 
 WORDS = ["time", "quarter", *'0159,,;\t .\n\n\r"-e#\0', "inf", "1e-320", "9e6"]
