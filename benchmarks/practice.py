@@ -113,7 +113,7 @@ def delays_ms(frames, began, count):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=11.0, help="of each of the four runs")
+    parser.add_argument("--seconds", type=float, default=10.0, help="of each of the four runs")
     seconds = parser.parse_args().seconds
     with tempfile.TemporaryDirectory() as name:
         os.environ["BATTUTA_HOME"], folder = name, Path(name)

@@ -22,7 +22,8 @@ from performer.stand.view import STAFF_SPACES, View
 LEDGER_SPACES = 4.5  # above and below the staves
 STROKE_SPACES = 0.28
 REFERENCE = 60  # any pitch would do
-LONGEST_STEP_QUARTERS = 0.25  # frames further apart than this are not joined
+# Frames further apart than these are not joined, so a stray one leaves no spike.
+LONGEST_STEP_QUARTERS, LONGEST_LEAP_SPACES = 0.25, 1.5
 
 
 class _Bar:
@@ -61,7 +62,8 @@ class _Bar:
         x = left + pace * (quarter - start)
         y = reference - self.top - (pitch - REFERENCE) * SPACES_A_SEMITONE * self._space
         y = min(max(y, 1.0), self.picture.height - 2)  # a wrong note must not vanish
-        if last and quarter - last[0] < LONGEST_STEP_QUARTERS:
+        near = last and abs(y - last[2]) < LONGEST_LEAP_SPACES * self._space
+        if last and near and quarter - last[0] < LONGEST_STEP_QUARTERS:
             if math.dist(last[1:], (x, y)) < 1:
                 self._pen = last
                 return
