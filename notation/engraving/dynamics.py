@@ -114,6 +114,11 @@ def settle_dynamics(measures: Sequence[Element], plan: Plan, slots: range) -> No
             sign.start = snapped
     hairpins = _without_twins([s for s in signs if s.kind == "hairpin" and s.end is not None])
     texts = _joined([sign for sign in signs if sign.kind != "hairpin"])
+    for text in texts:
+        # verovio takes words to end where their dashes do, and would draw over the rest.
+        if text.end is not None and bars.spaces(text.start, text.end) < _reach(text, 1):
+            text.end = None
+            etree.strip_attributes(text.element, "tstamp2", "extender")
     for hairpin in hairpins:
         _keep_clear(hairpin, [text for text in texts if text.row == hairpin.row], bars)
     for sign in hairpins + texts:

@@ -10,7 +10,7 @@ from lxml import etree
 from notation.reading.directions import Direction, read_direction
 from notation.reading.limits import MOST_QUARTERS_IN_A_BAR, MOST_SIGNS_IN_A_BAR
 from notation.reading.metres import read_metre
-from notation.reading.values import Element, number, tidy, whole
+from notation.reading.values import Element, duration, number, tidy, whole
 from protocol.errors import BattutaError
 from protocol.timeline import Metre
 
@@ -92,9 +92,9 @@ class MeasureReader:
                 owner = element.getparent()
                 assert owner is not None
                 if owner.tag == "backup":
-                    now = max(now - abs(number(element.text)), 0)
+                    now = max(now - duration(element.text), 0)
                 elif owner is not in_chord and owner.tag != "figured-bass":
-                    onset, now = now, now + abs(number(element.text))
+                    onset, now = now, now + duration(element.text)
                     furthest = max(furthest, now)
             elif tag == "chord":
                 in_chord = element.getparent()

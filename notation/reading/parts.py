@@ -8,7 +8,7 @@ from lxml import etree
 from notation.reading.directions import read_direction
 from notation.reading.model import Sign, WrittenBar
 from notation.reading.score import Score
-from notation.reading.values import Element, number, tidy
+from notation.reading.values import Element, duration, number, tidy
 
 KIND = "battuta"  # the attribute that gives a score-wide <direction> its `Sign.kind`
 _POSITIONS = ("default-x", "default-y", "relative-x", "relative-y")
@@ -29,7 +29,7 @@ class Cursor:
             if child.tag not in ("note", "forward", "backup"):
                 yield child, now, Fraction(0)
                 continue
-            length = Fraction(abs(number(child.findtext("duration"))), self.divisions)
+            length = Fraction(duration(child.findtext("duration")), self.divisions)
             if child.tag == "backup":
                 now = max(now - length, Fraction(0))
                 yield child, now, Fraction(0)

@@ -83,7 +83,8 @@ def _measures(chunks: Iterable[bytes]) -> Iterator[Element]:
         events=("end",),
         tag="measure",
         encoding="utf-8",
-        resolve_entities="internal",  # there are none; with False, a stray one is not reported
+        # None gets past `_without_entities`. With False, a stray `&name;` would go unreported.
+        resolve_entities="internal",  # type: ignore[arg-type]
         no_network=True,
         remove_blank_text=True,
         remove_comments=True,
@@ -95,6 +96,7 @@ def _measures(chunks: Iterable[bytes]) -> Iterator[Element]:
             parser.feed(chunk)
             since_measure += len(chunk)
             for _, measure in parser.read_events():
+                assert isinstance(measure, Element)
                 since_measure = 0
                 _check_root(measure.getroottree().getroot())
                 yield measure

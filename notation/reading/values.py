@@ -8,7 +8,7 @@ from lxml import etree
 
 from notation.reading.text import folded, tidy
 
-__all__ = ["Element", "folded", "number", "tidy", "whole"]
+__all__ = ["Element", "duration", "folded", "number", "tidy", "whole"]
 
 Element = etree._Element
 
@@ -24,6 +24,12 @@ def number(text: str | None) -> int | Fraction:
     # Programs write a third as 0.333333.
     value = Fraction(match[1].replace(",", ".")).limit_denominator(10_000)
     return value.numerator if value.denominator == 1 else value
+
+
+def duration(text: str | None) -> int | Fraction:
+    """In divisions. Some programs write one with a minus."""
+    value = number(text)
+    return -value if value < 0 else value
 
 
 def whole(text: str | None, low: int, high: int) -> int:
