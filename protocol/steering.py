@@ -37,7 +37,11 @@ class Steering:
             time = last.begins  # a flurry of cues shares one leg
         self._effect = time
         handler: Callable[[Leg, Cue], Leg | None] = getattr(self, f"_{cue.verb}")
-        leg = handler(last.advanced(self.timeline, time), cue)
+        present = last.advanced(self.timeline, time)
+        if last.advanced(self.timeline, now).quarter >= self.timeline.quarters:
+            # The piece is over, and choosing the next bar to rehearse must not set it off again.
+            present = self._stop(present, cue)
+        leg = handler(present, cue)
         if cue.verb != "tap":
             self._tapper = Tapper()
         if leg is None:

@@ -67,6 +67,14 @@ def test_a_cue_waits_for_its_lead_and_turns_without_a_jump():
     assert [podium.at(time).playing for time in (0.2, 0.4)] == [False, True]
 
 
+@pytest.mark.parametrize("words", ["goto 2", "step -2", "again", "loop 1 2"])
+def test_once_the_piece_is_over_a_move_does_not_start_it(words):
+    podium = Podium(Study(4), "start")
+    podium.cue(words, 60, lead=0.3)
+    assert podium.at(61).quarter == podium.at(62).quarter < 16
+    assert not podium.at(61).playing
+
+
 def test_the_music_rests_at_its_end_and_starts_again_from_the_top():
     podium = Podium(Study(2), "start")
     assert (podium.at(60).quarter, podium.at(60).playing, podium.at(60).bar.number) == (
