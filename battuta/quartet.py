@@ -19,14 +19,16 @@ KEYS = {"space": "start, stop", "a": "again", ", .": "bar", "- +": "tempo", "t":
 class Quartet:
     """Keys go to the conductor, or to a stand while it has a sheet open; touches to the stands."""
 
-    done = False
-
-    def __init__(self, thread: ConductorThread, stands: list[Stand], *, reports: bool) -> None:
-        self._thread, self._stands = thread, stands
+    def __init__(
+        self, thread: ConductorThread, stands: list[Stand], *, reports: bool, plays_for: float
+    ) -> None:
+        """`plays_for` counts seconds from the start of the music, however slow the machine."""
+        self.done = False
+        self._thread, self._stands, self._plays_for = thread, stands, plays_for
         self._tiles: list[Rect] = []
         self._touched = 0
         self._size = (0, 0)
-        self._started = False
+        self._started_at = math.inf
         self._report_at = 0.0 if reports else math.inf
 
     def handle(self, event: pygame.Event) -> None:
@@ -53,10 +55,11 @@ class Quartet:
             self._lay_out(surface)
         tiles = zip(self._stands, self._tiles, strict=False)
         drawn = [stand.frame(surface.subsurface(tile), now) for stand, tile in tiles]
-        if not self._started and all(stand.desk.ready for stand in self._stands):
-            self._started = True
+        if now < self._started_at and all(stand.desk.ready for stand in self._stands):
+            self._started_at = now
             self._thread.call(self._thread.conductor.cue, "start 1")
-        if self._started and now >= self._report_at:
+        self.done = now - self._started_at > self._plays_for
+        if now >= max(self._started_at, self._report_at):
             self._report_at = now + REPORT_SECONDS
             print("   ".join(self._report(stand, now) for stand in self._stands), flush=True)
         return resized or any(drawn)

@@ -22,9 +22,9 @@ class Fixed(Refresher):
         return SHORTEST_LEAD
 
     def refresh(self, seat, now):
-        return super().refresh(seat, now) if self._is_due(seat, now) else []
+        return super().refresh(seat, now) if self._is_due(seat, now, False) else []
 
-    def _is_due(self, seat, now):
+    def _is_due(self, seat, now, insisting):
         return seat.refreshed < self._changed or now - seat.refreshed >= self.seconds - 1e-6
 
 

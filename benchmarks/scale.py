@@ -1,18 +1,20 @@
 """One real `battuta conduct`, and many followers that reach it through the hall profile.
 
 Each follower is a stand's own link code, with a clock up to 50 ppm off and a socket on a loopback
-address of its own, which needs Linux. One loop drives them all and plays the air, in real time.
-When that loop falls behind, packets are later than the profile says, never sooner.
+address of its own, which needs Linux. Two processes drive them and play the air, in real time.
+When one falls behind, packets are later than the profile says, never sooner.
 """
 
 import argparse
+import multiprocessing
 import os
 import random
 import resource
 import selectors
 import tempfile
-import threading
-from contextlib import ExitStack
+import time
+from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
 
 import numpy as np
 import psutil
@@ -25,8 +27,15 @@ from tests.processes import Nodes, free_port, wait_until
 from tests.simulation import HALL, Air, Host, SimulatedStand
 
 SCORE = "corpus:beethoven/opus18no1/movement1"
-JOINING_AT_ONCE = 12  # each pings 50 times a second at first, and one core must play them all
+DRIVERS = 2  # one core cannot play 500 stands
+JOINING_AT_ONCE = 6  # for each driver: a stand pings 50 times a second at first
 QUIET_SECONDS, CUES = 8, 12
+
+
+class Stage(NamedTuple):
+    errors: list[float]
+    margins: list[float]
+    packet_rate: float
 
 
 class Gateway(Host):
@@ -71,21 +80,22 @@ class TimedStand(SimulatedStand):
 
 
 class Hall(ExitStack):
-    def __init__(self, conductor, ahead):
+    def __init__(self, conductor, ahead, seed):
         super().__init__()
         self.conductor, self.ahead = conductor, ahead
-        self.air, self.stands = Air(HALL), []
+        self.air, self.stands = Air(HALL, seed), []
         self.air.time = clock.now()
         self._selector = self.enter_context(selectors.DefaultSelector())
 
-    def fill(self, count):
-        while (joining := sum(s.is_joining for s in self.stands)) or len(self.stands) < count:
-            if joining < JOINING_AT_ONCE and len(self.stands) < count:
-                self._seat()
+    def fill(self, numbers):
+        waiting = list(numbers)
+        while (joining := sum(stand.is_joining for stand in self.stands)) or waiting:
+            if joining < JOINING_AT_ONCE and waiting:
+                self._seat(waiting.pop())
             self.run(0.05)
 
-    def _seat(self):
-        gateway = Gateway(self.air, len(self.stands), self.conductor)
+    def _seat(self, number):
+        gateway = Gateway(self.air, number, self.conductor)
         self.stands.append(stand := TimedStand(self.air, gateway, self.ahead))
         udp = self.enter_context(gateway.udp)
         self._selector.register(udp, selectors.EVENT_READ, (gateway.address, stand.address))
@@ -102,15 +112,56 @@ class Hall(ExitStack):
             for datagram, gateway, stand in arrivals:
                 self.air.send(gateway, [(datagram, stand)])
 
-    def errors(self, seconds):
-        for _ in range(round(2 * seconds)):
-            self.run(0.5)
-            yield from (stand.error for stand in self.stands)
-
     @property
     def packets(self):
         """Both ways, lost ones included."""
         return sum(self.air.sent[stand.address] for stand in self.stands)
+
+
+def drive(numbers, conductor, ahead, pipe):
+    """A process's share of the stands. Each word from the pipe ends a stage, which is reported."""
+    with Hall(conductor, ahead, seed=numbers.start) as hall:
+        hall.fill(numbers)
+        pipe.send("seated")
+        while not pipe.poll():
+            hall.run(0.05)
+        pipe.recv()
+        for _ in ("quiet", "cues"):
+            began, packets, errors = clock.now(), hall.packets, []
+            while not pipe.poll():
+                hall.run(0.5)
+                errors += (stand.error for stand in hall.stands)
+            pipe.recv()
+            margins = [margin for stand in hall.stands for margin in stand.margins]
+            pipe.send(Stage(errors, margins, (hall.packets - packets) / (clock.now() - began)))
+
+
+@contextmanager
+def seated(count, conductor, ahead):
+    """Gives a function that ends a stage and returns each driver's report of it."""
+
+    def tell(word):
+        for pipe in pipes:
+            pipe.send(word)
+
+    def end_stage():
+        tell("next")
+        return [pipe.recv() for pipe in pipes]
+
+    with ExitStack() as stack:
+        pipes = []
+        for first in range(DRIVERS):
+            ours, theirs = multiprocessing.Pipe()
+            numbers = range(first, count, DRIVERS)
+            driver = multiprocessing.Process(target=drive, args=(numbers, conductor, ahead, theirs))
+            driver.start()
+            stack.callback(driver.kill)
+            theirs.close()
+            pipes.append(ours)
+        for pipe in pipes:
+            pipe.recv()
+        tell("seated")
+        yield end_stage
 
 
 def measure(count, nodes):
@@ -119,20 +170,20 @@ def measure(count, nodes):
     wait_until(lambda: "Conducting" in conductor.output)
     store, process = Store(nodes.folder / "conductor"), psutil.Process(conductor.pid)
     ahead = store.get("rehearsal", "Scale")["clock_offset"]
-    with Remote(store) as remote, Hall(address, ahead) as hall:
-        hall.fill(count)
-        began, cpu, packets = clock.now(), sum(process.cpu_times()[:2]), hall.packets
-        errors = list(hall.errors(QUIET_SECONDS))
-        packet_rate = (hall.packets - packets) / (clock.now() - began) / count
+    with seated(count, address, ahead) as end_stage, Remote(store) as remote:
+        began, cpu = clock.now(), sum(process.cpu_times()[:2])
+        time.sleep(QUIET_SECONDS)
+        quiet = end_stage()
         rng, sighting = random.Random(1), remote.find(None, address)
         for words in ["start", *(f"tempo {rng.randint(60, 160)}" for _ in range(CUES - 1))]:
-            cueing = threading.Thread(target=remote.cue, args=(sighting, words, clock.now()))
-            cueing.start()
-            errors += hall.errors(1)
-            cueing.join()
+            remote.cue(sighting, words, clock.now())
+            time.sleep(1)
         share = (sum(process.cpu_times()[:2]) - cpu) / (clock.now() - began)
+        cued = end_stage()
 
-    margins = [margin for stand in hall.stands for margin in stand.margins]
+    errors = [error for stage in quiet + cued for error in stage.errors]
+    margins = [margin for stage in cued for margin in stage.margins]
+    packet_rate = sum(stage.packet_rate for stage in quiet) / count
     print(
         f"{count:>6}{1000 * np.quantile(errors, 0.95):>14.2f}"
         f"{f'{sum(m > 0 for m in margins)}/{CUES * count}':>14}{1000 * min(margins):>17.0f}"

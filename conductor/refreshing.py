@@ -61,10 +61,11 @@ class Refresher:
         """Call this after every change, and every `RESEND_SECONDS`."""
         if not self._identity.rehearsal:
             return []
+        insisting = now - self._changed < INSIST_SECONDS
         out = [
             sending
             for seat in self._roster.seats.values()
-            if self._is_due(seat, now)
+            if self._is_due(seat, now, insisting)
             for sending in self.refresh(seat, now)
         ]
         if not self._identity.code and self._multicast_is_due(now):
@@ -73,16 +74,16 @@ class Refresher:
         return out
 
     def refresh(self, seat: Seat, now: float) -> list[Outgoing]:
-        seat.refreshed = now
+        seat.refreshed, seat.interval = now, self.interval(seat)
         return [(self._datagram(now), seat.address)] if seat.address else []
 
-    def _is_due(self, seat: Seat, now: float) -> bool:
+    def _is_due(self, seat: Seat, now: float, insisting: bool) -> bool:
         if seat.address is None or now - seat.seen > GIVE_UP_SECONDS:
             return False
         waited = now - seat.refreshed
-        if seat.serial < self.serial and now - self._changed < INSIST_SECONDS:
+        if insisting and seat.serial < self.serial:
             return seat.refreshed < self._changed or waited >= RESEND_SECONDS / 2
-        return waited >= SHORTEST_INTERVAL and waited >= self.interval(seat)
+        return waited >= seat.interval
 
     def _multicast_is_due(self, now: float) -> bool:
         # Plain followers know nothing of what is to come, so tell them when it has.

@@ -29,6 +29,7 @@ class Seat:
     address: Address | None = None
     serial: int = -1
     refreshed: float = 0.0
+    interval: float = 0.0  # from then to the next refresh
     topics: frozenset[str] = frozenset()
 
     def is_present(self, now: float) -> bool:

@@ -101,7 +101,7 @@ def hall(chromium, tmp_path, monkeypatch):
         monkeypatch.setattr(live, limit, PATIENCE_SECONDS)
     with Hall(chromium, Store(tmp_path / "conductor")) as hall:
         yield hall
-    assert not hall.errors
+    assert not hall.errors, hall.errors
 
 
 def until(condition, seconds=PATIENCE_SECONDS):

@@ -1,6 +1,6 @@
 """A conductor and the four stands of a string quartet, as real nodes, tiled in one window.
 
-With no screen it plays for 15 seconds, reports how closely the stands keep time, and saves a
+With no screen it runs for about 15 seconds, reports how closely the stands keep time, and saves a
 picture.
 
 Example:
@@ -9,6 +9,7 @@ Example:
 """
 
 import argparse
+import math
 import os
 import sys
 from contextlib import ExitStack, closing, suppress
@@ -24,7 +25,8 @@ if TYPE_CHECKING:
     from performer.stand.window import Window
 
 QUARTET = "corpus:mozart/k155/movement1"
-HEADLESS_SECONDS, HEADLESS_SIZE = 15.0, (1680, 1120)
+HEADLESS_SIZE = (1680, 1120)
+PLAYING_SECONDS, PATIENCE_SECONDS = 12.0, 150.0  # with no screen: of music, and in all
 MOST_STANDS = 4
 
 
@@ -70,9 +72,13 @@ def run(args: argparse.Namespace) -> None:
             stands.append(stack.enter_context(closing(Stand(feed, store, chosen, None, engraver))))
             features.call("equip_stand", _defaults(play, *["--headless"] * headless), stands[-1])
 
-        seconds = HEADLESS_SECONDS if headless and args.seconds is None else args.seconds
+        ends_itself = headless and args.seconds is None
+        plays_for = PLAYING_SECONDS if ends_itself else math.inf
+        quartet = Quartet(thread, stands, reports=headless, plays_for=plays_for)
         picture = args.screenshot or (cache_folder() / "demo.png" if headless else None)
-        window.run(Quartet(thread, stands, reports=headless), seconds, picture)
+        window.run(quartet, PATIENCE_SECONDS if ends_itself else args.seconds, picture)
+        if ends_itself and not quartet.done:
+            raise BattutaError(f"the stands were not ready in time: {picture} shows why")
         if picture:
             print(f"Screenshot: {picture}")
 
