@@ -6,6 +6,7 @@ from typing import NamedTuple
 from lxml import etree
 
 from notation.engraving import spanners
+from notation.engraving.accidentals import supply_accidentals
 from notation.engraving.elements import Element, number, serialised
 from notation.engraving.room import Room
 from notation.engraving.tidying import tidy
@@ -76,6 +77,7 @@ def survey(score: Score, index: int, *, top: bool, concert: bool, transpose: int
     if concert or transpose:
         transpose_part(part, concert=concert, semitones=transpose)
     tidy(part, staves)
+    supply_accidentals(part)
     measures = part.findall("measure")
     walk = _Walk(sounding, staves)
     bars = [walk.bar(i, measure, score.bars[i]) for i, measure in enumerate(measures)]

@@ -159,3 +159,19 @@ def test_transposing_moves_key_and_notes_but_not_the_sound(
 def test_no_transposition_leads_to_a_key_that_nobody_reads(fifths, semitones):
     shift = Shift().plus(semitones).in_key(fifths)
     assert shift.semitones == semitones and abs(fifths + shift.fifths) <= 6
+
+
+@pytest.mark.parametrize(
+    ("music", "fifths", "signs"),
+    [
+        ("F#4 F#4 F4 F#5 | F#4:4", 0, "#n##"),
+        ("F#4 C#5 C5 Bb4 | C#5 B4 G#4:2", 2, "nb#"),
+        ("Bb4 Eb5 E5:2 | Ab4:4", -2, "nb"),
+        ("G#4:4~ | G#4:2 G#4:2", 0, "##"),
+        ("r:2 F#4:2 & F#4:2 r:2", 0, "#"),
+        ("r:2 F4:2 & F#4:2 r:2", 0, "n#"),
+    ],
+)
+def test_a_file_with_no_accidentals_still_shows_the_right_notes(tmp_path, music, fifths, signs):
+    part = Printed(tmp_path, music, fifths=fifths, view=WIDE)
+    assert part.glyphs("accid", ACCIDENTALS) == signs
