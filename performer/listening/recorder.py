@@ -91,7 +91,9 @@ class Recorder:
         last_time, last_quarter = self._points[-1]
         if len(self._points) > 1:
             corner_time, corner = self._points[-2]
-            if abs(corner + self._pace * (time - corner_time) - quarter) < STRAIGHT_QUARTERS:
+            off = abs(corner + self._pace * (time - corner_time) - quarter)
+            # A wait must stay level, or its note would be due when the wait began.
+            if off <= (STRAIGHT_QUARTERS if self._pace else 0):
                 self._points[-1] = time, quarter
                 return
         if time > last_time:

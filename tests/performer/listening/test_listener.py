@@ -177,6 +177,19 @@ def test_noted_beats_keep_to_a_ramp_and_end_at_a_jump(card, music, tmp_path):
     )
 
 
+@pytest.mark.parametrize("after", [0.0002, 0.02])
+def test_the_first_note_is_due_after_the_count_in(card, music, tmp_path, after):
+    takes = []
+    recorder = Recorder(tmp_path / "take.wav", takes.append)
+    music.feed.cue("start 1")
+    downbeat = music.feed.moment(card.now).transport.legs[-1].time
+    for now in downbeat + after + 0.04 * np.arange(-40, 10):
+        recorder.write(np.zeros(640), RATE, now)
+        recorder.mark(music.feed.moment(now), now)
+    recorder.finish()
+    assert takes[0].beats.time_at(0.0) == pytest.approx(1.6 - after, abs=0.001)
+
+
 def test_following_moves_the_feed_at_the_players_tempo_and_waits(card, listener, music):
     listener.follow(music.part, 0, music.feed.cue)
     samples = play(performed(music.part, Beats([0.5, 1.3], [0, 1]))[:6], after=1.5)
