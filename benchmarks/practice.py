@@ -90,7 +90,8 @@ def measure(folder, flags, seconds):
         watcher.frames.clear()
         if follows:
             watcher.session.follow(True)
-            began = clock.now()
+            watcher.session.tick(clock.now())
+            watcher.session.ear.tape.rewind(began := clock.now() + 0.1)  # between two blocks
         else:
             stand.cue("loop 1 2")
             stand.cue("start")

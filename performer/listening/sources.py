@@ -14,8 +14,8 @@ from performer.listening.audio import AudioFile, mono
 from performer.listening.units import Floats
 from protocol.errors import BattutaError
 
-BLOCK_SECONDS = 0.04  # a block costs much the same at any size; longer would show notes late
-BACKLOG_BLOCKS = 250  # ten seconds that a stalled disk may cost nothing
+BLOCK_SECONDS = 0.03  # a block costs much the same at any size; longer would show notes late
+BACKLOG_BLOCKS = 333  # ten seconds that a stalled disk may cost nothing
 READ_BLOCKS = 25  # taken from a file at once
 POLL_SECONDS = 0.1
 DEAD_SECONDS = 2.0  # some systems say nothing of an unplugged microphone, and only fall silent
