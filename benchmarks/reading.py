@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 from library.sources import open_score
 from machine.clock import now
@@ -25,6 +26,7 @@ converter.parse(sys.argv[1], forceSource=True, storePickle=False)
 STRAIN = "|: !p " + "C5:1/2( D5:1/2) E5. F#5:1/4 G5:1/4 A5:1/2 G5 | " * 8 + "[1 C5:4 :| [2 D5:4 || "
 BARS_IN_A_STRAIN = 10
 PARTS = 12
+RUNS = 5  # of inspect, which is short enough for a hiccup of the machine to show
 
 
 def seconds(home: Path, *arguments: object) -> float:
@@ -50,7 +52,8 @@ def main() -> None:
     print(f"{score.path.name}: {len(score.parts)} parts, {len(score.bars)} bars")
     with tempfile.TemporaryDirectory() as scratch:
         home = Path(scratch)
-        cold, cached = (inspect_seconds(home, score.path) for _ in range(2))
+        homes = [home / str(run) for run in range(RUNS)]
+        cold, cached = (median(inspect_seconds(h, score.path) for h in homes) for _ in range(2))
         print(f"inspect                  {cold:6.2f} s")
         print(f"inspect, from the cache  {cached:6.2f} s", flush=True)
         peer = seconds(home, "-c", MUSIC21, score.path)

@@ -144,7 +144,7 @@ def restless(folder: Path, path: Path, part: int, changes: int) -> None:
             show(f"goto q:{view.lines[-1].line.end}")
         read, bound = sum(seen.values()) / 1e6, PICTURE_BYTES / 1e6
         print(f"line pictures: {read:.0f} MB read, {most / 1e6:.0f} MB held  (bound: {bound:.0f})")
-        rig.until(lambda: not rig.frame(1.0))
+        rig.until(lambda: rig.stand.view.layout.complete and not rig.frame(1.0))
         print(f"stopped: {sum(rig.frame() for _ in range(600))} of 600 frames drawn  (target: 0)")
 
 

@@ -67,9 +67,10 @@ class MeasureReader:
 
     def read(self, element: Element) -> Measure:
         self._extras = None
-        printed = tidy(element.get("text") or element.get("number"))[:12]
+        printed = element.get("text") or element.get("number") or ""
+        printed = (printed if printed.isdecimal() else tidy(printed))[:12]
         length = self._walk(element)
-        if length > MOST_QUARTERS_IN_A_BAR:
+        if length.numerator > MOST_QUARTERS_IN_A_BAR * length.denominator:  # quicker than `>`
             raise BattutaError(
                 f"bar {printed} is longer than the limit of {MOST_QUARTERS_IN_A_BAR:,} quarters"
             )
