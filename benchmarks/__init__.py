@@ -1,1 +1,1 @@
-"""Speed, memory and accuracy. Run one with `python -m benchmarks.NAME`, or all with `make bench`."""
+"""Speed, memory and accuracy. Run one with `python -m benchmarks.NAME`, or all by `make bench`."""

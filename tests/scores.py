@@ -60,7 +60,8 @@ def score_xml(
         shift = transpose.get(name, 0) if isinstance(transpose, dict) else transpose
         opening = (
             f"<attributes><divisions>{DIVISIONS}</divisions><key><fifths>{fifths}</fifths></key>"
-            f"{_time(time) if time else ''}<clef><sign>{sign}</sign><line>{staff_line}</line></clef>"
+            f"{_time(time) if time else ''}"
+            f"<clef><sign>{sign}</sign><line>{staff_line}</line></clef>"
             f"{_transpose(shift) if shift else ''}</attributes>"
             f"{_tempo(tempo) if tempo and not index else ''}"
         )

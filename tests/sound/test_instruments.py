@@ -114,5 +114,5 @@ def test_a_broken_soundfont_is_named(tmp_path, content):
 
 def test_without_the_player_a_soundfont_names_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "tinysoundfont", None)
-    with pytest.raises(BattutaError, match="pip install .*tinysoundfont"):
+    with pytest.raises(BattutaError, match=r"pip install .*tinysoundfont"):
         SoundFont(tmp_path / "any.sf2", RATE)
