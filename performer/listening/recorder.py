@@ -79,6 +79,9 @@ class Recorder:
         elif time > before:
             if moved > 0 and not last.position.playing:  # it set off between two marks
                 self._add(max(before, time - moved / pace), self._points[-1][1])
+            elif moved > 0 and not position.playing:  # or it stopped between them
+                stopped = before + moved / last.position.quarters_per_second
+                self._add(min(stopped, time), position.quarter)
             self._add(time, max(position.quarter, self._points[-1][1]))
         return True
 

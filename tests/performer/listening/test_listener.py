@@ -25,6 +25,7 @@ from tests.processes import wait_until
 from tests.scores import write_score
 
 A_SECOND = play([Tone(69, 0.2, 0.5)])
+IN_WHOLE_BLOCKS = A_SECOND[: RATE - RATE % round(sources.BLOCK_SECONDS * RATE)]
 
 
 @pytest.fixture
@@ -78,11 +79,12 @@ def test_the_callback_gives_frames_timed_when_they_were_played(card, listener):
 def test_after_an_overflow_the_take_and_the_frames_keep_their_time(card, listener, tmp_path):
     takes = []
     listener.record(tmp_path / "take.flac", takes.append)
-    hear_out(card, listener, A_SECOND, step=1)
-    hear_out(card, listener, A_SECOND, step=1, lose=0.3)
+    hear_out(card, listener, IN_WHOLE_BLOCKS, step=1)
+    hear_out(card, listener, IN_WHOLE_BLOCKS, step=1, lose=0.3)
     listener.stop_recording()
-    assert wait_until(lambda: takes)[0].seconds == pytest.approx(2.3, abs=0.001)
-    assert onsets(listener, card) == pytest.approx([0.2, 1.5], abs=0.02)
+    each = len(IN_WHOLE_BLOCKS) / RATE
+    assert wait_until(lambda: takes)[0].seconds == pytest.approx(2 * each + 0.3, abs=0.001)
+    assert onsets(listener, card) == pytest.approx([0.2, each + 0.5], abs=0.02)
     assert listener.overflows == 1
 
 
@@ -115,7 +117,7 @@ def test_unplugging_keeps_the_take_and_plugging_in_resumes(
     card.stream.active, card.now = silently, card.now + 3 * silently
     (take,) = wait_until(lambda: takes)
     assert "plugged in" in take.trouble and troubles == [take.trouble] and not listener.recording
-    assert read_whole(take.path)[0] == pytest.approx(A_SECOND, abs=1e-4)
+    assert read_whole(take.path)[0] == pytest.approx(IN_WHOLE_BLOCKS, abs=1e-4)
     card.plugged = True
     wait_until(lambda: card.wait(1) or card.stream.active)
     hear_out(card, listener, A_SECOND, step=1)
@@ -178,16 +180,17 @@ def test_noted_beats_keep_to_a_ramp_and_end_at_a_jump(card, music, tmp_path):
 
 
 @pytest.mark.parametrize("after", [0.0002, 0.02])
-def test_the_first_note_is_due_after_the_count_in(card, music, tmp_path, after):
+def test_a_start_and_a_stop_between_two_blocks_keep_their_times(card, music, tmp_path, after):
     takes = []
     recorder = Recorder(tmp_path / "take.wav", takes.append)
     music.feed.cue("start 1")
     downbeat = music.feed.moment(card.now).transport.legs[-1].time
-    for now in downbeat + after + 0.04 * np.arange(-40, 10):
+    for now in downbeat + after + 0.04 * np.arange(-40, 110):
         recorder.write(np.zeros(640), RATE, now)
         recorder.mark(music.feed.moment(now), now)
     recorder.finish()
-    assert takes[0].beats.time_at(0.0) == pytest.approx(1.6 - after, abs=0.001)
+    times = takes[0].beats.time_at(np.array([0, 7.9999]))
+    assert times == pytest.approx([1.6 - after, 5.6 - after], abs=0.001)
 
 
 def test_following_moves_the_feed_at_the_players_tempo_and_waits(card, listener, music):

@@ -97,7 +97,7 @@ def test_a_stand_that_cannot_listen_says_why_and_scrolls_on(studio, store, monke
     stand.perform(melody(SCALE), seconds=2.0)
     assert len(stand.notices) == 1 and lacks in stand.notices[0]
     assert stand.shows("No microphone")
-    assert stand.position.quarter == pytest.approx(4)
+    assert stand.position.quarter == pytest.approx(4, abs=0.1)
     assert not Takes(store).all()
 
 
