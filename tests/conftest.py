@@ -21,6 +21,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The evening takes longest by far, so it starts first and the rest run beside it."""
+    items.sort(key=lambda item: item.path.name != "test_evening.py")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _never_the_users_home(tmp_path_factory):
     os.environ["BATTUTA_HOME"] = str(tmp_path_factory.mktemp("home"))
