@@ -10,6 +10,7 @@ from pygame import Surface
 from performer.stand.kit import Colour, Theme, blend
 
 WHITE = 255
+BAND = 32  # rows. A line is inked as it scrolls in, since all at once would make one slow frame.
 
 
 class Picture:
@@ -21,21 +22,27 @@ class Picture:
         inked = np.flatnonzero(pygame.surfarray.pixels2d(whole).min(axis=0) < WHITE)
         self.top, last = (int(inked[0]), int(inked[-1])) if len(inked) else (0, 0)
         self._greys = whole.subsurface(0, self.top, whole.width, last + 1 - self.top).copy()
-        self._inked: tuple[bool, Surface] | None = None  # whether for the dark, and the ink
+        self._dark: bool | None = None
+        self._bands: dict[int, Surface] = {}  # by their first row
         self.width, self.bottom = whole.width, last + 1
         self.bytes = 2 * whole.width * self._greys.height  # one a pixel, and about as many of ink
 
     def draw(self, surface: Surface, corner: tuple[int, int], theme: Theme) -> None:
-        if not self._inked or self._inked[0] != theme.dark:
-            self._inked = theme.dark, self._ink(surface, theme)
-        surface.blit(self._inked[1], (corner[0], corner[1] + self.top))
+        if theme.dark != self._dark:
+            self._dark, self._bands = theme.dark, {}
+            self._greys.set_palette(_palette(theme.paper, theme.ink))
+        x, y, clip = corner[0], corner[1] + self.top, surface.get_clip()
+        first = max(clip.top - y, 0) // BAND * BAND
+        for row in range(first, min(clip.bottom - y, self._greys.height), BAND):
+            if row not in self._bands:
+                self._bands[row] = self._ink(row, surface, theme.paper)
+            surface.blit(self._bands[row], (x, y + row))
 
-    def _ink(self, like: Surface, theme: Theme) -> Surface:
+    def _ink(self, row: int, like: Surface, paper: Colour) -> Surface:
         """In the screen's own format SDL keeps only the runs of ink, and copies only those."""
-        self._greys.set_palette(_palette(theme.paper, theme.ink))
-        ink = Surface(self._greys.get_size(), 0, like)
-        ink.blit(self._greys)
-        ink.set_colorkey(theme.paper, pygame.RLEACCEL)
+        ink = Surface((self.width, min(BAND, self._greys.height - row)), 0, like)
+        ink.blit(self._greys, (0, -row))
+        ink.set_colorkey(paper, pygame.RLEACCEL)
         return ink
 
 
