@@ -44,6 +44,7 @@ class Folio:
         self._measured: Layout | None = None  # the layout last sent to be made a sheet
         self._pictures: OrderedDict[Key, Picture] = OrderedDict()  # least lately wanted first
         self._decoding: set[Key] = set()
+        self._failed: set[Key] = set()
         self._arrivals = 0
 
     @property
@@ -88,7 +89,7 @@ class Folio:
                 self._pictures.move_to_end(key)
             elif key not in self._decoding and (png := fetch()):
                 self._decoding.add(key)
-                self._chores.add(partial(Picture, png), partial(self._take_picture, key))
+                self._chores.add(partial(self._decode, key, png), partial(self._take_picture, key))
         while self.picture_bytes > PICTURE_BYTES and next(iter(self._pictures)) not in wanted:
             self._pictures.popitem(last=False)
 
@@ -109,6 +110,19 @@ class Folio:
     def _take_sheet(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self._arrivals += 1
+
+    def _decode(self, key: Key, png: bytes) -> Picture:
+        try:
+            return Picture(png)
+        except Exception:
+            self._chores.ready.append(partial(self._try_again, key))
+            raise
+
+    def _try_again(self, key: Key) -> None:
+        """At once the first time, and after that whenever the screen next wants it."""
+        self._decoding.discard(key)
+        self._arrivals += key not in self._failed
+        self._failed.add(key)
 
     def _take_picture(self, key: Key, picture: Picture) -> None:
         self._decoding.discard(key)

@@ -19,7 +19,7 @@ class Picture:
     def __init__(self, png: bytes) -> None:
         """Takes some milliseconds: not for the frame loop."""
         whole = pygame.image.load(io.BytesIO(png), "png")
-        inked = np.flatnonzero(pygame.surfarray.pixels2d(whole).min(axis=0) < WHITE)
+        inked = np.flatnonzero(np.asarray(whole.get_view("2")).min(axis=0) < WHITE)
         self.top, last = (int(inked[0]), int(inked[-1])) if len(inked) else (0, 0)
         self._greys = whole.subsurface(0, self.top, whole.width, last + 1 - self.top).copy()
         self._dark: bool | None = None

@@ -9,6 +9,7 @@ from notation.engraving.client import Engraver
 from notation.engraving.worker import Worker
 from performer.stand import folio
 from performer.stand.view import Mode
+from protocol.errors import BattutaError
 from protocol.timeline import ROUNDING
 from tests.performer.stand.rig import Rig
 
@@ -208,6 +209,19 @@ def test_a_line_that_crashes_the_engraver_is_marked_and_the_music_goes_on(duet, 
         rows = played_through(rig)
         assert [line.index for line in rig.stand.view.layout.lines if line.failed] == [1]
     assert all(r["visible"][0] - ROUNDING <= r["quarter"] <= r["visible"][1] for r in rows)
+
+
+def test_a_picture_that_fails_once_is_tried_again(stand, duet, monkeypatch):
+    picture, failures = folio.Picture, [BattutaError("out of memory")]
+
+    def fragile(png):
+        if failures:
+            raise failures.pop()
+        return picture(png)
+
+    monkeypatch.setattr(folio, "Picture", fragile)
+    assert stand(duet, part="1").settle().stand.row["visible"][0] == 0
+    assert not failures
 
 
 def test_a_part_that_cannot_be_engraved_says_why_and_is_tried_again(stand, encore, tmp_path):
