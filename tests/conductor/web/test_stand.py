@@ -157,6 +157,26 @@ def test_a_stand_plays_on_when_the_link_dies_and_comes_back_by_itself(hall, tmp_
         until(lambda: wifi.heard.count(b"GET /live") > joins)
 
 
+def test_a_tool_that_the_wifi_cut_off_comes_when_the_music_stops(hall, tmp_path):
+    hall.add(overture(tmp_path, phrases=16))
+    hall.cue("start")
+    stand = hall.open("/stand?part=1", PHONE)
+    sees(stand, SHOWS_MUSIC)
+    tools = stand.locator("#tools button").count()
+    stand.route("**/tools/marks.js", lambda route: route.abort(), times=1)
+    stand.reload()
+    sees(stand, SHOWS_MUSIC)
+    assert stand.locator("#tools button").count() < tools
+
+    stand.evaluate("battuta.page.emit('link', true); window.unreloaded = true")
+    quarter = stand.evaluate("battuta.trace().quarter")
+    sees(stand, f"battuta.trace().quarter > {quarter} + 0.5 && unreloaded")
+    with stand.expect_navigation():
+        hall.cue("stop")
+    sees(stand, SHOWS_MUSIC)
+    assert stand.locator("#tools button").count() == tools
+
+
 def test_pages_rejoin_a_conductor_that_was_started_again(hall, tmp_path):
     score = overture(tmp_path)
     hall.add(score)

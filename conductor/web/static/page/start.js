@@ -71,8 +71,25 @@ function loadTools(page) {
     for (const href of tools.filter((path) => path.endsWith(".css"))) {
       document.head.append(h("link", { rel: "stylesheet", href }));
     }
-    const modules = tools.filter((path) => path.endsWith(".js")).map((path) => import(path));
-    for (const module of modules) await module.then(({ equip }) => equip(page)).catch(reportError);
+    const load = (path) => import(path).catch((error) => missed(page, error));
+    for (const module of tools.filter((path) => path.endsWith(".js")).map(load)) {
+      await module.then((tool) => tool?.equip(page)).catch(reportError);
+    }
     page.equipped = true;
+  });
+}
+
+/** A browser never retries an import that the Wi-Fi cut off. So reload, when no music is lost by it. */
+function missed(page, error) {
+  if (!(error instanceof TypeError)) return reportError(error);
+  const unlisten = page.on("link", (online) => {
+    if (!online) return;
+    unlisten();
+    const rest = page.on("tick", () => {
+      const stopped = !page.position()?.playing && !page.state.legs.at(-1)?.playing;
+      if (!(stopped && page.online)) return;
+      rest();
+      location.reload();
+    });
   });
 }
