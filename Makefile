@@ -18,8 +18,12 @@ lint: $(VENV)/with-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# SCORE=FILE gives the benchmarks of opening and drawing a score of your own.
 bench: $(VENV)/with-bench
-	for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit; done
+	@status=0; for name in $(BENCHMARKS); do \
+	  case $$name in engraving | reading | stand) score="$(SCORE)" ;; *) score= ;; esac; \
+	  echo "== $$name"; $(BIN)/python -m benchmarks.$$name $${score:+"$$score"} || status=1; \
+	done; exit $$status
 
 clean:
 	rm -rf $(VENV) build dist

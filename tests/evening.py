@@ -44,6 +44,7 @@ class Outcome:
     frames: int = 0
     wrong: int = 0  # frames with another bar than the conductor's
     longest_wrong: float = 0.0  # seconds, at one stand
+    blame: Counter = field(default_factory=Counter)  # wrong frames, by the cue before them
     undrawn: int = 0  # frames whose bar was right, but not yet engraved
     marks: int = 0
     lost_marks: int = 0
@@ -101,12 +102,12 @@ class Evening:
     def __init__(self, nodes, seed=1):
         self.nodes, self.rng, self.outcome = nodes, random.Random(seed), Outcome()
         self.port, self.conductors, self.turned = free_port(), [], 0.0
-        self.store = Store(nodes.folder / "conductor")
+        self.store, self.cues = Store(nodes.folder / "conductor"), []
 
     def run(self, stands, seconds):
         with ExitStack() as stack:
             # No zeroconf in this hall, or a stand that is cut off would find a way round the relay.
-            stack.enter_context(mock.patch.object(Link, "_keep_looking"))
+            stack.enter_context(mock.patch.object(Link, "_keep_looking", lambda _: None))
             stack.enter_context(Window(SIZE, headless=True))
             self.relay = stack.enter_context(Relay(self.port, HALL))
             self.engraver = stack.enter_context(Engraver(most_open=4 * stands))
@@ -175,6 +176,7 @@ class Evening:
                     getattr(rng.choice(self.desks), event)()
 
     def _cue(self, words):
+        self.cues.append((clock.now(), words))
         self.remote.lookout.consider(address := ("127.0.0.1", self.port), clock.now())
         self.remote.ping(address)
         self.remote.cue(wait_until(lambda: self.remote.sightings(0.1))[-1], words, clock.now())
@@ -202,6 +204,8 @@ class Evening:
                 outcome.undrawn += not drawn
             else:
                 outcome.wrong += 1
+                given, words = self.cues[bisect_left(self.cues, (t,)) - 1]
+                outcome.blame[f"{t - given:.1f} s after {words}"] += 1
                 spell = t - wrong_since.setdefault(desk, t) + ROUND_SECONDS
                 outcome.longest_wrong = max(outcome.longest_wrong, spell)
 
