@@ -134,3 +134,4 @@ class Memory:
             then = record["local_time"] + record["clock_offset"]
             conductor.clock_offset = then + elapsed - clock.now()
             conductor.rehearsal.resume(record["index"], State.from_plain(record["state"]))
+            conductor.refresher.await_stands(conductor.now())

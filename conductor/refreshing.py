@@ -16,6 +16,7 @@ SHORTEST_INTERVAL, LONGEST_INTERVAL = 0.25, 2.0
 INSIST_SECONDS = 0.6  # how long a change is sent again to a stand that does not acknowledge it
 GIVE_UP_SECONDS = 30.0  # a silent stand may still hear, but not for ever
 MULTICAST_SECONDS = 0.5
+REJOIN_SECONDS = 1.5  # for a stand to find a new run of the conductor, and trust its clock
 
 
 class Refresher:
@@ -30,7 +31,7 @@ class Refresher:
         self._accuracy = accuracy
         self._sender = Sender(identity.epoch)
         self._state, self._plain = rehearsal.state, rehearsal.state.to_plain()
-        self._changed = self._multicast = -math.inf
+        self._changed = self._multicast = self._rejoined = -math.inf
         self._latest = (-math.inf, b"")
 
     @property
@@ -38,7 +39,12 @@ class Refresher:
         return self._sender.serial
 
     def lead(self, now: float) -> float:
-        return cue_lead(self._accuracy, (s.report.reception for s in self._roster.present(now)))
+        receptions = (seat.report.reception for seat in self._roster.present(now))
+        return max(cue_lead(self._accuracy, receptions), self._rejoined - now)
+
+    def await_stands(self, now: float) -> None:
+        """Stands are playing on from an earlier run, so no cue may act before they can hear it."""
+        self._rejoined = now + REJOIN_SECONDS
 
     def interval(self, seat: Seat) -> float:
         # Wi-Fi loses in bursts, so reckon that the copies of a cue share one fate.

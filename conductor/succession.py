@@ -51,6 +51,7 @@ class Succession:
         conductor.roster.seats.clear()
         conductor.identity.name = wire.clipped(newest.recall.name) or conductor.name
         conductor.identity.succeed(newest.rehearsal, newest.packet.epoch)
+        conductor.refresher.await_stands(conductor.now())
         conductor.announce()
         return True
 

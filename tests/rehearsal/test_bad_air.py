@@ -121,6 +121,20 @@ def test_a_restarted_conductor_is_found_at_a_new_address_and_the_music_never_sto
     assert stand.error_ms(new) < 3
 
 
+def test_a_cue_given_as_the_conductor_comes_back_waits_for_the_stands():
+    air, old, stand = playing()
+    del air.hosts[old.address]
+    air.run(1)
+    new = SimulatedConductor(air, epoch=2)
+    new.move(old.address)
+    new.offset = old.offset
+    new.rehearsal.resume(0, old.rehearsal.state)
+    new.refresher.await_stands(new.now())
+    new.cue("goto 40")
+    assert worst_error(air, new, stand, 3) < 5
+    assert 156 < new.quarter() < 160
+
+
 def test_a_replaced_conductor_is_told_so_by_the_stands_and_moves_none():
     air, old, stand = playing()
     old.in_range = False
